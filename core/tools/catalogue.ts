@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import type { ToolSpec } from '../models/model.ts';
 import type { Json, JsonObject } from '../util/json.ts';
-import { bash } from './bash.ts';
+import { bash } from './shell/bash.ts';
 import type { Effect, HostMachines } from './call.ts';
 import type { HostTool } from './host-tool.ts';
 import { machineTools } from './machine-tools.ts';
-import { nodesList } from './nodes-list.ts';
-import { runScript } from './run-script.ts';
+import { nodesList } from './host/nodes-list.ts';
+import { runScript } from './host/run-script.ts';
 
 const hostTools: HostTool<unknown, Json>[] = [runScript, nodesList];
 const allTools = [...machineTools, ...hostTools];

@@ -1,10 +1,10 @@
 import { encode } from 'gpt-tokenizer/encoding/o200k_base';
 import { expect, test } from 'vitest';
 import * as z from 'zod';
-import { bash } from '../../../core/tools/bash.ts';
-import { fileRead } from '../../../core/tools/file-read.ts';
-import { fileWrite } from '../../../core/tools/file-write.ts';
-import { grep } from '../../../core/tools/grep.ts';
+import { bash } from '../../../core/tools/shell/bash.ts';
+import { fileRead } from '../../../core/tools/files/file-read.ts';
+import { fileWrite } from '../../../core/tools/files/file-write.ts';
+import { grep } from '../../../core/tools/files/grep.ts';
 import { parseInput } from '../../../core/tools/input.ts';
 import { machineTools } from '../../../core/tools/machine-tools.ts';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Excerpt } from '../../../core/tools/excerpt.ts';
-import { PlainText } from '../../../core/tools/plain-text.ts';
+import { PlainText } from '../../../core/tools/shell/plain-text.ts';
 
 test('an excerpt is the whole text, or its start and end with a true count of the rest', () => {
   const piece = fc.string({ unit: fc.constantFrom('a', 'b', '🙂') });

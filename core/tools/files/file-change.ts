@@ -1,9 +1,9 @@
 // A change to one file: planned first, so that it can be judged, and then made.
-import { type Bytes, hashOf } from '../util/bytes.ts';
-import { LanyardError } from '../util/errors.ts';
-import { decode, encodingOf } from './encoding.ts';
-import { LIMITS } from './limits.ts';
-import type { MachineContext } from './machine-tool.ts';
+import { type Bytes, hashOf } from '../../util/bytes.ts';
+import { LanyardError } from '../../util/errors.ts';
+import { decode, encodingOf } from '../encoding.ts';
+import { LIMITS } from '../limits.ts';
+import type { MachineContext } from '../machine-tool.ts';
 import { existingFile, tooLarge, wholeFile } from './text-file.ts';
 import { unifiedDiff } from './unified-diff.ts';
 

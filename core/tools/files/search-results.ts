@@ -1,10 +1,10 @@
 // What glob and grep share: gathering results within bounds, and showing a page of them.
-import { isWithin, shownPath } from '../policy/paths.ts';
-import { LanyardError } from '../util/errors.ts';
-import { LIMITS } from './limits.ts';
-import type { MachineContext } from './machine-tool.ts';
-import type { SearchScope } from './machine.ts';
-import { figure } from './wording.ts';
+import { isWithin, shownPath } from '../../policy/paths.ts';
+import { LanyardError } from '../../util/errors.ts';
+import { LIMITS } from '../limits.ts';
+import type { MachineContext } from '../machine-tool.ts';
+import type { SearchScope } from '../machine.ts';
+import { figure } from '../wording.ts';
 
 export interface Results<Item> {
   /** In order of path, then line. Paths in the project are relative to it. */

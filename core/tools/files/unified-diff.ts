@@ -1,6 +1,6 @@
 import type { StructuredPatchHunk } from 'diff';
-import { excerptOf } from './excerpt.ts';
-import { LIMITS } from './limits.ts';
+import { excerptOf } from '../excerpt.ts';
+import { LIMITS } from '../limits.ts';
 
 /** `before` is `undefined` for a new file. The same texts always give the same diff: approvals hash it. */
 export async function unifiedDiff(name: string, before: string | undefined, after: string): Promise<string> {

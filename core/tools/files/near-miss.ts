@@ -1,5 +1,5 @@
 // Hints that give a model its next move after a miss.
-import { startOf } from './excerpt.ts';
+import { startOf } from '../excerpt.ts';
 
 const SHOWN_LINES = 20;
 const SHOWN_LINE_LENGTH = 300;

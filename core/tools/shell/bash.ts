@@ -1,13 +1,13 @@
 import * as z from 'zod';
-import { hashOf } from '../util/bytes.ts';
-import { LanyardError } from '../util/errors.ts';
-import { Excerpt } from './excerpt.ts';
-import * as fields from './fields.ts';
-import { LIMITS } from './limits.ts';
-import type { MachineContext, MachineTool } from './machine-tool.ts';
-import type { BackgroundJob, OutputStream, Processes } from './machine.ts';
+import { hashOf } from '../../util/bytes.ts';
+import { LanyardError } from '../../util/errors.ts';
+import { Excerpt } from '../excerpt.ts';
+import * as fields from '../fields.ts';
+import { LIMITS } from '../limits.ts';
+import type { MachineContext, MachineTool } from '../machine-tool.ts';
+import type { BackgroundJob, OutputStream, Processes } from '../machine.ts';
 import { PlainText } from './plain-text.ts';
-import { figure } from './wording.ts';
+import { figure } from '../wording.ts';
 
 const input = z.object({
   command: fields.argument(LIMITS.commandLength),

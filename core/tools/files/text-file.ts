@@ -1,13 +1,13 @@
 // Opening the file that a call is about, with a plain refusal for whatever is not a text file.
-import { nameOf, parentOf } from '../policy/paths.ts';
-import { type Bytes, concat } from '../util/bytes.ts';
-import { LanyardError } from '../util/errors.ts';
-import { type Encoding, encodingOf } from './encoding.ts';
-import { LIMITS } from './limits.ts';
-import type { MachineContext } from './machine-tool.ts';
-import type { Entry } from './machine.ts';
+import { nameOf, parentOf } from '../../policy/paths.ts';
+import { type Bytes, concat } from '../../util/bytes.ts';
+import { LanyardError } from '../../util/errors.ts';
+import { type Encoding, encodingOf } from '../encoding.ts';
+import { LIMITS } from '../limits.ts';
+import type { MachineContext } from '../machine-tool.ts';
+import type { Entry } from '../machine.ts';
 import { similarNames } from './near-miss.ts';
-import { figure } from './wording.ts';
+import { figure } from '../wording.ts';
 
 const LISTED_NAMES = 50;
 

@@ -1,12 +1,12 @@
 import * as z from 'zod';
-import { shownPath } from '../policy/paths.ts';
-import { LanyardError } from '../util/errors.ts';
-import * as fields from './fields.ts';
-import { LIMITS } from './limits.ts';
-import type { MachineContext, MachineTool } from './machine-tool.ts';
+import { shownPath } from '../../policy/paths.ts';
+import { LanyardError } from '../../util/errors.ts';
+import * as fields from '../fields.ts';
+import { LIMITS } from '../limits.ts';
+import type { MachineContext, MachineTool } from '../machine-tool.ts';
 import { gather, pageOf, type Results, scopeOf } from './search-results.ts';
 import { existingEntry } from './text-file.ts';
-import { counted } from './wording.ts';
+import { counted } from '../wording.ts';
 
 const input = z.object({ pattern: fields.pattern, path: fields.path.optional(), node: fields.node });
 

@@ -1,14 +1,14 @@
 import * as z from 'zod';
-import { LanyardError } from '../util/errors.ts';
-import { decode } from './encoding.ts';
-import * as fields from './fields.ts';
+import { LanyardError } from '../../util/errors.ts';
+import { decode } from '../encoding.ts';
+import * as fields from '../fields.ts';
 import { existingContent, type FileChange, makeChange, planChange } from './file-change.ts';
-import { LIMITS } from './limits.ts';
-import type { MachineTool } from './machine-tool.ts';
+import { LIMITS } from '../limits.ts';
+import type { MachineTool } from '../machine-tool.ts';
 import { explainMiss } from './near-miss.ts';
 import { Occurrences } from './replace.ts';
 import { textEncoding, tooLarge } from './text-file.ts';
-import { counted, figure } from './wording.ts';
+import { counted, figure } from '../wording.ts';
 
 const input = z.object({
   path: fields.path,

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { LanyardError } from '../util/errors.ts';
-import type { HostTool } from './host-tool.ts';
-import { SCRIPT_PRESETS, type ScriptPreset } from './script-engine.ts';
+import { LanyardError } from '../../util/errors.ts';
+import type { HostTool } from '../host-tool.ts';
+import { SCRIPT_PRESETS, type ScriptPreset } from '../script-engine.ts';
 
 const { quick, default: usual, extended } = SCRIPT_PRESETS;
 

@@ -1,14 +1,14 @@
 import * as z from 'zod';
-import { isMedia, MAX_MEDIA_BYTES, type Prepared, prepareMedia, requireMediaSize } from '../models/media.ts';
-import { hashOf } from '../util/bytes.ts';
-import { LanyardError } from '../util/errors.ts';
-import { decode } from './encoding.ts';
-import { startOf } from './excerpt.ts';
-import * as fields from './fields.ts';
-import { LIMITS } from './limits.ts';
-import type { MachineContext, MachineTool } from './machine-tool.ts';
+import { isMedia, MAX_MEDIA_BYTES, type Prepared, prepareMedia, requireMediaSize } from '../../models/media.ts';
+import { hashOf } from '../../util/bytes.ts';
+import { LanyardError } from '../../util/errors.ts';
+import { decode } from '../encoding.ts';
+import { startOf } from '../excerpt.ts';
+import * as fields from '../fields.ts';
+import { LIMITS } from '../limits.ts';
+import type { MachineContext, MachineTool } from '../machine-tool.ts';
 import { existingFile, textEncoding, tooLarge, wholeFile } from './text-file.ts';
-import { counted, figure } from './wording.ts';
+import { counted, figure } from '../wording.ts';
 
 const input = z.object({ path: fields.path, offset: fields.count, limit: fields.count, node: fields.node });
 

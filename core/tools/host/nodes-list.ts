@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import type { NodeListing } from './call.ts';
-import type { HostTool } from './host-tool.ts';
+import type { NodeListing } from '../call.ts';
+import type { HostTool } from '../host-tool.ts';
 
 export const nodesList: HostTool<object, NodeListing[]> = {
   name: 'nodes_list',

@@ -1,7 +1,7 @@
 // Replaces text in a file's bytes. Whatever lies outside a match is copied, never decoded and encoded again.
-import { type Bytes, concat } from '../util/bytes.ts';
-import { codeUnits, encode, type Encoding, unitSize } from './encoding.ts';
-import { LIMITS } from './limits.ts';
+import { type Bytes, concat } from '../../util/bytes.ts';
+import { codeUnits, encode, type Encoding, unitSize } from '../encoding.ts';
+import { LIMITS } from '../limits.ts';
 
 /** A match, counted in code units from the end of the byte order mark. */
 interface Span {

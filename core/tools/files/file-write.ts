@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import { type Bytes, concat, toBytes } from '../util/bytes.ts';
-import { LanyardError } from '../util/errors.ts';
-import { decode, encode, encodingOf } from './encoding.ts';
-import * as fields from './fields.ts';
+import { type Bytes, concat, toBytes } from '../../util/bytes.ts';
+import { LanyardError } from '../../util/errors.ts';
+import { decode, encode, encodingOf } from '../encoding.ts';
+import * as fields from '../fields.ts';
 import { currentContent, type FileChange, makeChange, planChange } from './file-change.ts';
-import type { MachineContext, MachineTool } from './machine-tool.ts';
-import { counted } from './wording.ts';
+import type { MachineContext, MachineTool } from '../machine-tool.ts';
+import { counted } from '../wording.ts';
 
 const input = z.object({
   path: fields.path.refine((path) => !path.endsWith('/'), 'must name a file, not a folder'),

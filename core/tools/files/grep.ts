@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import * as fields from './fields.ts';
-import { LIMITS } from './limits.ts';
-import type { MachineTool } from './machine-tool.ts';
-import type { Match } from './machine.ts';
+import * as fields from '../fields.ts';
+import { LIMITS } from '../limits.ts';
+import type { MachineTool } from '../machine-tool.ts';
+import type { Match } from '../machine.ts';
 import { gather, pageOf, type Results, scopeOf } from './search-results.ts';
 import { existingEntry } from './text-file.ts';
-import { counted } from './wording.ts';
+import { counted } from '../wording.ts';
 
 const input = z.object({ pattern: fields.pattern, path: fields.path.optional(), node: fields.node });
 
