@@ -6,11 +6,17 @@ import type { SettingsChange } from '../core/session/settings.ts';
 import type { Item, Live, Said, SessionStatus, Tuning } from '../core/session/view.ts';
 import type { AccountsApi, AccountsState } from './accounts/api.ts';
 import type { LocalApi, LocalState } from './local/api.ts';
+import type { RewindApi } from './rewind/api.ts';
+import type { SecretsApi } from './secrets/api.ts';
+import type { ToolsApi } from './tools/api.ts';
 import type { WorkspaceApi } from './workspace/api.ts';
 
 export * from './workspace/api.ts';
 export * from './accounts/api.ts';
 export * from './local/api.ts';
+export * from './rewind/api.ts';
+export * from './secrets/api.ts';
+export * from './tools/api.ts';
 export { MAX_ATTACHMENTS, MAX_MESSAGE_LENGTH } from '../core/session/view.ts';
 export { countdown } from '../core/util/clock.ts';
 export { suggestDeviceName } from './device-name.ts';
@@ -88,7 +94,10 @@ export type InvitationState =
 
 export type TuningChange = Pick<SettingsChange, keyof Tuning>;
 
-export interface Api extends AccountsApi, LocalApi, WorkspaceApi {
+/** The shares of the API that the host's parts provide. */
+export type PartsApi = AccountsApi & LocalApi & WorkspaceApi & RewindApi & SecretsApi & ToolsApi;
+
+export interface Api extends PartsApi {
   /** Call it first. `appUrl` is the app's root, with a trailing slash. Then reports every change. */
   start(appUrl: string, onState: (state: AppState) => void): Promise<void>;
   /** The app became visible, or the network came back: check the link and redial now. */

@@ -11,36 +11,36 @@ import { ignore, limiter } from '../core/util/async.ts';
 import { systemClock as clock } from '../core/util/clock.ts';
 import { LanyardError } from '../core/util/errors.ts';
 import { Accounts } from './accounts/accounts.ts';
-import type { AccountsApi } from './accounts/api.ts';
-import type { Api, AppState } from './api.ts';
+import type { Api, AppState, PartsApi } from './api.ts';
 import { type Choices, defaultsOf } from './defaults.ts';
 import { canvasImages } from './images.ts';
-import type { LocalApi } from './local/api.ts';
 import { LocalModels } from './local/models.ts';
 import { browserMachines } from './machines.ts';
 import { Network } from './network.ts';
 import type { Pairing } from './pairing.ts';
 import type { Parts } from './parts.ts';
+import { rewindApi } from './rewind/rewind.ts';
 import { browserScriptEngine } from './scripts/engine.ts';
+import { secretsApi } from './secrets/secrets.ts';
 import { Desk } from './sessions/desk.ts';
 import { Database } from './store/database.ts';
 import { BrowserSessions } from './store/sessions.ts';
 import { Vault } from './store/vault.ts';
 import { joinTabs, type TabMessage, type Tabs } from './tabs.ts';
 import { throttle } from './throttle.ts';
-import type { WorkspaceApi } from './workspace/api.ts';
+import { toolsApi } from './tools/tools.ts';
 import { Workspace } from './workspace/workspace.ts';
 
 const STATE_MS = 20;
 
 type StoredTuning = { v: 1; tuning: Tuning };
 
-export class Host implements Omit<Api, 'start' | keyof AccountsApi | keyof LocalApi | keyof WorkspaceApi> {
+export class Host implements Omit<Api, 'start' | keyof PartsApi> {
   readonly #tabs: Tabs = joinTabs((message) => this.#hear(message));
   readonly #network: Network;
   readonly #accounts: Accounts;
   readonly #local: LocalModels;
-  readonly #workspace: Workspace;
+  readonly #shares: PartsApi;
   readonly #desk: Desk;
   readonly #reporting = limiter(1);
   readonly #reportSoon = throttle(clock, STATE_MS, () => void this.#report().catch(ignore));
@@ -65,10 +65,10 @@ export class Host implements Omit<Api, 'start' | keyof AccountsApi | keyof Local
     };
     const accounts = (this.#accounts = new Accounts(parts));
     const local = (this.#local = new LocalModels(parts));
-    this.#workspace = new Workspace(db.cell('workspace'));
+    const workspace = new Workspace(db.cell('workspace'));
     const agent: AgentHost = {
       clock,
-      machines: browserMachines(this.#workspace, network),
+      machines: browserMachines(workspace, network),
       scripts: browserScriptEngine(),
       model: (choice) => (choice.provider === 'local' && !choice.via ? local : accounts).model(choice),
       canAsk: true,
@@ -78,6 +78,15 @@ export class Host implements Omit<Api, 'start' | keyof AccountsApi | keyof Local
       this.#tabs.tell({ t: 'state' });
       this.#reportSoon();
     });
+    const all = { ...parts, agent, desk: this.#desk, store };
+    this.#shares = {
+      ...accounts.api,
+      ...local.api,
+      ...workspace.api,
+      ...rewindApi(all),
+      ...secretsApi(all),
+      ...toolsApi(all),
+    };
     store.onAppend = (session) => this.#tabs.tell({ t: 'appended', session });
     network.changes.listen(() => {
       this.#desk.lookAtAll();
@@ -93,7 +102,7 @@ export class Host implements Omit<Api, 'start' | keyof AccountsApi | keyof Local
     // Only a browser with no identity needs this, and then before it shows anything.
     if (!host.#network.fleet) host.#serverPaired = (await relayInfo(fetch, new URL(appUrl).origin))?.paired;
     await host.#report();
-    return Object.assign(host, host.#accounts.api, host.#local.api, host.#workspace.api);
+    return Object.assign(host, host.#shares);
   }
 
   wake: Api['wake'] = () => {

@@ -1,5 +1,8 @@
+import type { AgentHost } from '../core/agent/host.ts';
 import type { Network } from './network.ts';
+import type { Desk } from './sessions/desk.ts';
 import type { Database } from './store/database.ts';
+import type { BrowserSessions } from './store/sessions.ts';
 import type { Vault } from './store/vault.ts';
 
 /** What the host hands each part that has a share of the app's API and state. */
@@ -13,4 +16,11 @@ export interface Parts {
   changed(): Promise<void>;
   /** Has this tab's state reported soon. Cheap enough to call for progress. */
   report(): void;
+}
+
+/** The same, for a part that works on sessions. */
+export interface SessionParts extends Parts {
+  agent: AgentHost;
+  desk: Desk;
+  store: BrowserSessions;
 }

@@ -1,4 +1,5 @@
 import type { Live } from '../session/view.ts';
+import type { SecretPrompt } from '../tools/call.ts';
 import { Changes } from '../util/async.ts';
 
 /** How much of a running command's output a screen is given, in characters. */
@@ -25,6 +26,14 @@ export class Activity {
   print(call: string, text = ''): void {
     const output = ((this.#live.running[call] ?? '') + text).slice(-OUTPUT_TAIL);
     this.update({ running: { ...this.#live.running, [call]: output } });
+  }
+
+  /** Shows the prompt until the owner answers it or `signal` aborts. The answer is kept nowhere. */
+  async askSecret(
+    _prompt: SecretPrompt & { call: string; node: string },
+    _signal: AbortSignal,
+  ): Promise<string | undefined> {
+    return undefined;
   }
 
   finish(call: string): void {

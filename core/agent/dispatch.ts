@@ -36,14 +36,20 @@ export async function dispatch(drive: Drive, call: Call, options: CallOptions): 
     const { id, tool, input } = call;
     const place = { session: session.id, lease: lease.number, dir: call.node === node ? dir : undefined };
     const answer = await target.call(
-      { id, tool, input, mode, want, approval, ...place },
+      { id, tool, input, mode, want, approval, turn: session.progress.turn, ...place },
       {
         signal,
         underWay: options.resumed || approval !== undefined,
         onDelivered: () => activity.print(id),
         onOutput: (text) => activity.print(id, text),
+        onSecret: host.canAsk
+          ? (prompt, asking) =>
+              offTheClock(activity.askSecret({ ...prompt, call: id, node: call.node as string }, asking))
+          : undefined,
       },
     );
+    if (answer.status === 'done' && answer.dir !== undefined && call.node === node)
+      await session.note({ type: 'settings', change: { dir: answer.dir } });
     if (answer.status !== 'ask') return answer;
 
     activity.finish(id);

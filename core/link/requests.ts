@@ -1,33 +1,12 @@
 // What a device may ask of a node. Each request opens a stream and is its first message.
 import * as z from 'zod';
 import { hex256 } from '../identity/credential.ts';
-import { MODES } from '../policy/modes.ts';
-import type { CallAnswer, CallRequest, CallResult } from '../tools/call.ts';
-import type { Json, JsonObject } from '../util/json.ts';
-import { attachments, choiceSchema, placeSchema } from './model-messages.ts';
+import { answerSchema, callName, callRequest, path } from './call-messages.ts';
+import { choiceSchema, placeSchema } from './model-messages.ts';
 
-const path = z.string().max(4096);
 const count = z.int().nonnegative();
 const secret = z.string().max(16_384);
 const historyId = z.string().regex(/^[0-9a-f]{32}$/);
-
-const callName = z.object({
-  session: hex256,
-  lease: z.int().nonnegative(),
-  id: z.string().regex(/^[0-9a-f]{64}(\.\d{1,7})?$/),
-});
-
-/** Names one call, and the lease of the driver that speaks of it. */
-export type CallName = z.infer<typeof callName>;
-
-const callRequest: z.ZodType<CallRequest> = callName.extend({
-  tool: z.string().max(256),
-  input: z.record(z.string(), z.unknown()) as z.ZodType<JsonObject>,
-  mode: z.enum(MODES),
-  dir: path.optional(),
-  want: z.enum(['text', 'value']),
-  approval: z.string().max(256).optional(),
-});
 
 export const requestSchema = z.discriminatedUnion('method', [
   /** Answered by an `About`. */
@@ -65,33 +44,6 @@ export const machineInfoSchema = z.object({
   dir: path,
   git: z.object({ branch: z.string().max(1024), changed: z.number() }).optional(),
 });
-
-export const resultSchema: z.ZodType<CallResult> = z.object({
-  status: z.enum(['done', 'failed', 'denied', 'stopped']),
-  text: z.string(),
-  value: (z.unknown() as z.ZodType<Json>).optional(),
-  attachments,
-  diff: z.string().optional(),
-  exitCode: z.number().optional(),
-});
-
-const answerSchema: z.ZodType<CallAnswer> = z.union([
-  resultSchema,
-  z.object({
-    status: z.literal('ask'),
-    digest: z.string().regex(/^[\w-]{1,256}$/),
-    reason: z.string(),
-    facts: z.object({
-      tool: z.string(),
-      effect: z.enum(['reads', 'writes', 'runs']),
-      dir: z.string(),
-      paths: z.array(z.string()),
-      command: z.string().optional(),
-      diff: z.string().optional(),
-      state: z.string().optional(),
-    }),
-  }),
-]);
 
 export const callEventSchema = z.discriminatedUnion('t', [
   z.object({ t: z.literal('received') }),

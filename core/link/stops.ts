@@ -3,7 +3,7 @@ import { ignore } from '../util/async.ts';
 import type { Cell } from '../util/cell.ts';
 import { ask } from './exchange.ts';
 import type { Fleet } from './fleet.ts';
-import { type CallName, resultSchema } from './requests.ts';
+import { type CallName, resultSchema } from './call-messages.ts';
 
 type Stop = CallName & { node: string };
 

@@ -1,9 +1,11 @@
 // The stored form of a session. docs/formats.md describes it; change the two together.
 import type { CallPart, ModelChoice, StopReason, TextPart, ThinkingPart, Usage } from '../models/model.ts';
-import type { CallResult, Facts } from '../tools/call.ts';
+import type { Answer, Request } from '../policy/approval.ts';
+import type { CallResult } from '../tools/call.ts';
 import { canonical, hashOf, randomHex } from '../util/bytes.ts';
 import { isObject, type JsonObject } from '../util/json.ts';
 import { unlessNewer } from '../util/version.ts';
+import type { RewindDraft } from './rewind.ts';
 import type { SettingsChange } from './settings.ts';
 import type { Said, ScriptStep, Settings } from './view.ts';
 
@@ -42,7 +44,7 @@ export type PathDraft =
       cost?: number;
       body: { parts: ReplyPart[] };
     }
-  | { type: 'ask'; call: string; digest: string; body: { node?: string; facts: Facts; reason: string } }
+  | { type: 'ask'; call: string; digest: string; body: Request }
   | { type: 'result'; call: string; status: CallResult['status']; durationMs: number; body: ResultBody }
   /** From here on, this model is not sent these attachments, each named `EVENT.INDEX`. */
   | { type: 'omit'; model: string; attachments: string[]; body: { text: string } }
@@ -51,6 +53,7 @@ export type PathDraft =
   /** The turn waits for a provider's limit to reset, until a `wake`. */
   | { type: 'park'; until: number; body: { text: string } }
   | { type: 'wake' }
+  | RewindDraft
   /** The loop's own word to the model. */
   | { type: 'nudge'; body: { text: string } }
   | {
@@ -67,7 +70,7 @@ export type NoteDraft =
   | { type: 'withdraw'; note: string }
   /** Send this message though the session's node is away. */
   | { type: 'release'; message: string }
-  | { type: 'answer'; ask: string; allow: boolean }
+  | ({ type: 'answer'; ask: string } & Answer)
   | { type: 'settings'; change: SettingsChange }
   | { type: 'title'; body: { text: string } }
   | { type: 'stop' }

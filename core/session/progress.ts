@@ -9,6 +9,8 @@ export class Progress implements Fold {
   settings!: Settings;
   /** A turn has begun and not ended. */
   working = false;
+  /** The id of the latest message that the driver took in. */
+  turn?: string;
   context?: EventOf<'context'>;
   /** Calls of the present turn that have no result, by call id, oldest first. */
   readonly openCalls = new Map<string, EventOf<'call'>>();
@@ -78,6 +80,7 @@ export class Progress implements Fold {
     if (note?.type === 'settings') this.settings = withChange(this.settings, note.change);
     if (note?.type === 'settings' && note.change.model) this.hasFallenBack = false;
     if (note?.type === 'settings' || note?.type === 'resume') this.parked = undefined;
+    if (note?.type === 'message') this.turn = note.id;
     if (note?.type === 'message' || note?.type === 'resume') this.working = true;
   }
 }

@@ -1,7 +1,6 @@
 import { callIdOf, type EventOf, type SessionEvent } from './events.ts';
-import type { Session } from './session.ts';
 import type { Fold, Tree } from './tree.ts';
-import type { CallItem, Item, SessionStatus } from './view.ts';
+import type { CallItem, Item } from './view.ts';
 
 export const PURGED = '[removed]';
 
@@ -98,24 +97,4 @@ export class Transcript implements Fold {
     if (item?.kind === 'call') this.#put({ ...item, result: { ...body, status, durationMs } });
     else this.#early.set(event.call, event);
   }
-}
-
-export function statusOf(session: Session): SessionStatus {
-  const { notes, progress } = session;
-  return {
-    id: session.id,
-    title: notes.title,
-    settings: session.settings,
-    working: progress.working,
-    queued: notes.pending('message').map(({ id, body }) => ({
-      id,
-      text: body?.text ?? PURGED,
-      files: body?.attachments?.map(({ name }) => name) ?? [],
-    })),
-    parked: progress.parked && { until: progress.parked.until, reason: progress.parked.body?.text ?? PURGED },
-    questions: [...progress.asks.values()].flatMap(({ id, call, body }) =>
-      body ? { id, call, ...body, allowed: notes.answerTo(id)?.allow } : [],
-    ),
-    totals: { ...session.totals },
-  };
 }

@@ -1,7 +1,9 @@
 // A session as a screen shows it.
 import type { Attachment, Effort, ModelChoice, Sampling, Usage } from '../models/model.ts';
+import type { Request } from '../policy/approval.ts';
+import type { Permissions } from '../policy/grants.ts';
 import type { Mode } from '../policy/modes.ts';
-import type { CallResult, Facts } from '../tools/call.ts';
+import type { CallResult, SecretPrompt } from '../tools/call.ts';
 import type { JsonObject } from '../util/json.ts';
 
 /** The longest message, in characters. */
@@ -31,6 +33,7 @@ export interface Settings extends Tuning {
   /** A JSON Schema that each turn's answer must fit. */
   output?: JsonObject;
   mode: Mode;
+  permissions?: Permissions;
   /** Where calls run unless they name another node. Without it, the host's own machine. */
   node?: string;
   /** The project folder on that machine. */
@@ -78,12 +81,9 @@ export type Item =
     };
 
 /** A permission request whose answer the driver has not acted on yet. */
-export interface Question {
+export interface Question extends Request {
   id: string;
   call: string;
-  node?: string;
-  facts: Facts;
-  reason: string;
   /** Set once the owner has answered. */
   allowed?: boolean;
 }
@@ -114,6 +114,8 @@ export interface Live {
   thinking: string;
   /** The calls under way, by id, each with the end of its output so far. */
   running: Record<string, string>;
+  /** Commands that wait for a password, oldest first. */
+  secrets?: (SecretPrompt & { id: string; call: string; node: string })[];
   /** What the model is busy with before it answers. */
   status?: { text: string; progress?: number };
   /** The node whose link must heal before work goes on. */

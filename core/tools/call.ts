@@ -15,6 +15,8 @@ export interface CallRequest {
   mode: Mode;
   /** The session's project folder. Without it, the machine's own folder. */
   dir?: string;
+  /** The id of the message that began the turn. Without it, no checkpoint is kept. */
+  turn?: string;
   /** `text` for a model, `value` for a script. */
   want: 'text' | 'value';
   /** The digest of the facts that the owner approved. */
@@ -30,6 +32,12 @@ export interface Facts {
   /** Real paths, with links resolved. */
   paths: string[];
   command?: string;
+  /** The language of `command`, unless it is bash's. */
+  shell?: 'powershell';
+  /** The web address that it opens. */
+  url?: string;
+  /** What it does, in a few words, where no path, command or address says it. */
+  action?: string;
   /** A unified diff. Long ones are cut, and say so. */
   diff?: string;
   /** A hash of whatever else must stay the same until the call runs, such as the file's content. */
@@ -47,6 +55,12 @@ export interface CallResult {
   /** For the screen: what a write changed, as a unified diff. */
   diff?: string;
   exitCode?: number;
+  /** For the owner to keep, with `data` in base64. The model does not get them. */
+  files?: { name: string; type: string; data: string }[];
+  /** The real path of the folder that the session works in from here on. */
+  dir?: string;
+  /** For the owner: something went amiss beside the call, such as its checkpoint. */
+  warning?: string;
 }
 
 export interface NeedsApproval {
@@ -59,6 +73,12 @@ export interface NeedsApproval {
 
 export type CallAnswer = CallResult | NeedsApproval;
 
+export interface SecretPrompt {
+  /** The asking program's own words. */
+  text: string;
+  command: string;
+}
+
 export interface CallHooks {
   /** Aborting it stops the call. */
   signal: AbortSignal;
@@ -68,6 +88,11 @@ export interface CallHooks {
   onDelivered?(): void;
   /** More of a command's output, as it is printed. */
   onOutput?(text: string): void;
+  /**
+   * Asks the owner for a secret that a command wants. Gives `undefined` if they decline, or `signal` aborts.
+   * It is absent where nobody can be asked.
+   */
+  onSecret?(prompt: SecretPrompt, signal: AbortSignal): Promise<string | undefined>;
 }
 
 /** What the system prompt says of a machine. */

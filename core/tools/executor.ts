@@ -10,7 +10,7 @@ import { excerptOf } from './excerpt.ts';
 import { parseInput } from './input.ts';
 import { LIMITS } from './limits.ts';
 import type { MachineContext, MachineTool, Preview } from './machine-tool.ts';
-import { machineTools } from './machine-tools.ts';
+import { machineTools, servedTools } from './machine-tools.ts';
 import type { Machine } from './machine.ts';
 import { SessionMemories } from './session-memory.ts';
 
@@ -49,14 +49,14 @@ export class Executor implements Target {
 
   /** `beforeEffect` is awaited once a write or a run is permitted. If it rejects, the call fails unstarted. */
   call(request: CallRequest, hooks: CallHooks, beforeEffect?: () => Promise<void>): Promise<CallAnswer> {
-    const tool = machineTools.find(({ name }) => name === request.tool);
+    const tool = servedTools.find(({ name }) => name === request.tool);
     const answer = async (): Promise<CallAnswer> => {
       try {
         hooks.signal.throwIfAborted();
         if (!tool) throw unknownTool(request.tool);
         const refusal = tool.refusal?.(this.options.machine);
         if (refusal) throw new LanyardError('unsupported', refusal);
-        return await perform(await this.resolve(tool, request, hooks), request.approval, beforeEffect);
+        return await perform(await this.resolve(tool, request, hooks), request, beforeEffect);
       } catch (error) {
         return failure(error, hooks.signal);
       }
@@ -101,14 +101,15 @@ export class Executor implements Target {
     const { own, project: dir } = await this.folders(request.dir);
     const realPaths = (paths: readonly string[], from: string): Promise<string[]> =>
       Promise.all(paths.map((path) => machine.files.realPath(path, from)));
-    const paths = await realPaths(tool.pathOf ? [tool.pathOf(input)] : [], dir);
-    const sealed = tool.pathOf ? await realPaths(this.options.sealed, own) : [];
+    const memory = this.memories.of(request.session);
+    const named = tool.pathsOf?.(input, memory) ?? (tool.pathOf ? [tool.pathOf(input)] : []);
+    const paths = await realPaths(named, dir);
+    const sealed = await realPaths(this.options.sealed, own);
     const editsFreely = tool.effect === 'writes' && [mode, ceiling?.mode].includes('accept-edits');
     const projects = editsFreely ? new Set(ceiling ? [own, dir] : [dir]) : [];
     const protectedPaths = (
       await Promise.all([...projects].map((from) => realPaths(PROTECTED_NAMES, from)))
     ).flat();
-    const memory = this.memories.of(request.session);
     const path = paths[0] ?? dir;
     const { signal } = hooks;
     const onOutput = hooks.onOutput?.bind(hooks);
@@ -118,8 +119,17 @@ export class Executor implements Target {
       context: {
         machine,
         clock,
+        config: { webSearch: {}, passEnv: [] },
+        gate: {
+          mayRead: (real) => !sealed.some((folder) => isWithin(folder, real)),
+          visit: () => 'allow',
+          mayBePrivate: () => false,
+        },
+        session: request.session,
+        onSecret: hooks.onSecret?.bind(hooks),
         dir,
         path,
+        paths,
         name: shownPath(dir, path),
         sealed,
         memory,
@@ -127,7 +137,7 @@ export class Executor implements Target {
         signal,
         onOutput,
       },
-      facts: { tool: tool.name, effect: tool.effect, dir, paths },
+      facts: { tool: tool.name, effect: tool.effect, dir, paths, ...tool.aim?.(input, memory) },
       policy: {
         mode,
         sealed,
@@ -141,7 +151,7 @@ export class Executor implements Target {
 
 async function perform(
   call: Call,
-  approval?: string,
+  { approval, session, turn }: CallRequest,
   beforeEffect?: () => Promise<void>,
 ): Promise<CallAnswer> {
   const { tool, input, context } = call;
@@ -157,11 +167,23 @@ async function perform(
   }
   const plan = await prepared;
   context.signal.throwIfAborted();
-  if (tool.effect !== 'reads') await beforeEffect?.();
+  const { machine, dir, sealed, signal } = context;
+  const changes = tool.effect !== 'reads';
+  const warning =
+    changes && turn
+      ? await machine.git?.checkpoints?.keep({ session, turn, dir, sealed }, signal)
+      : undefined;
+  if (changes) await beforeEffect?.();
   context.signal.throwIfAborted();
   const value = await tool.run(input, { ...context, plan });
   const answer = context.want === 'text' ? { text: tool.render(value, input) } : tool.forScript(value, input);
-  return { status: 'done', ...answer, text: capped(answer.text), ...tool.details?.(value) };
+  return {
+    status: 'done',
+    ...answer,
+    text: capped(answer.text),
+    ...tool.details?.(value),
+    ...(warning && { warning }),
+  };
 }
 
 function mayLook({ facts, policy, context }: Call): boolean {
@@ -169,8 +191,8 @@ function mayLook({ facts, policy, context }: Call): boolean {
   return hasRead || decide({ ...facts, effect: 'reads' }, policy).action === 'allow';
 }
 
-function withPreview(facts: Facts, { command, diff, state }: Preview): Facts {
-  return { ...facts, ...(command && { command }), ...(diff && { diff }), ...(state && { state }) };
+function withPreview(facts: Facts, { diff, state }: Preview): Facts {
+  return { ...facts, ...(diff && { diff }), ...(state && { state }) };
 }
 
 function unknownTool(name: string): LanyardError {

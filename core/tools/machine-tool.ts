@@ -1,3 +1,5 @@
+import type { Config } from '../config/config.ts';
+import type { Gate } from '../policy/gate.ts';
 import type { Clock } from '../util/clock.ts';
 import type { Json } from '../util/json.ts';
 import type { CallHooks, CallRequest, CallResult, Facts } from './call.ts';
@@ -8,10 +10,16 @@ import type { Tool } from './tool.ts';
 export interface MachineContext extends CallHooks {
   machine: Machine;
   clock: Clock;
+  config: Config;
+  gate: Gate;
+  /** The id of the session that called. */
+  session: string;
   /** The real path of the project folder. */
   dir: string;
   /** The real path of what the call is about: the one that was judged. */
   path: string;
+  /** The real path of each of `pathsOf`, in its order. */
+  paths: readonly string[];
   /** `path` as people and models are shown it. */
   name: string;
   /** Real paths of the folders that a search leaves out. */
@@ -21,7 +29,10 @@ export interface MachineContext extends CallHooks {
 }
 
 /** What a tool adds to the facts of a call. */
-export type Preview = Pick<Facts, 'command' | 'diff' | 'state'>;
+export type Preview = Pick<Facts, 'diff' | 'state'>;
+
+/** What rules are matched against, beside paths. */
+export type Aim = Pick<Facts, 'command' | 'shell' | 'url' | 'action'>;
 
 /** A tool that works on a machine. `run` is handed the plan that `prepare` made and policy permitted. */
 export interface MachineTool<Input = unknown, Value = unknown, Plan extends Preview = Preview> extends Tool<
@@ -31,6 +42,13 @@ export interface MachineTool<Input = unknown, Value = unknown, Plan extends Prev
 > {
   /** The file or folder that the call is about, as the caller spelt it. */
   pathOf?(input: Input): string;
+  /** In its place, for a call about several files. Each is judged, and the strictest verdict holds. */
+  pathsOf?(input: Input, memory: SessionMemory): string[];
+  aim?(input: Input, memory: SessionMemory): Aim;
+  /** `own`: it touches only what this session started, so no mode asks about it. `anything`: it can do whatever the user can. */
+  reach?: 'own' | 'anything';
+  /** Its text comes from outside the owner's machines, and is marked so for the model. */
+  untrusted?: boolean;
   /** Why this machine cannot run the tool at all. Nobody is asked to approve such a call. */
   refusal?(machine: Machine): string | undefined;
   /** Changes nothing. Throws if the call is bound to fail. */
@@ -38,5 +56,5 @@ export interface MachineTool<Input = unknown, Value = unknown, Plan extends Prev
   /** What a script gets, and what the screen says of it. */
   forScript(value: Value, input: Input): { value: Json; text: string };
   /** What the screen shows beside the text. */
-  details?(value: Value): Pick<CallResult, 'diff' | 'exitCode' | 'attachments'>;
+  details?(value: Value): Pick<CallResult, 'diff' | 'exitCode' | 'attachments' | 'files' | 'dir'>;
 }

@@ -1,10 +1,18 @@
-import { bash } from './shell/bash.ts';
-import { fileEdit } from './files/file-edit.ts';
-import { fileRead } from './files/file-read.ts';
-import { fileWrite } from './files/file-write.ts';
-import { glob } from './files/glob.ts';
-import { grep } from './files/grep.ts';
+import { desktopTools } from './desktop/tools.ts';
+import { fileTools } from './files/tools.ts';
+import { gitTools, rewindTools } from './git/tools.ts';
 import type { MachineTool } from './machine-tool.ts';
+import { shellTools } from './shell/tools.ts';
+import { webTools } from './web/tools.ts';
 
-/** The tools that run on a machine, in the order in which a model is offered them. */
-export const machineTools: readonly MachineTool[] = [fileRead, fileWrite, fileEdit, glob, grep, bash];
+/** The tools that a model or a script may run on a machine, in the order in which they are offered. */
+export const machineTools: readonly MachineTool[] = [
+  ...fileTools,
+  ...shellTools,
+  ...webTools,
+  ...desktopTools,
+  ...gitTools,
+];
+
+/** What a machine runs: those, and the ones that no model or script can name. */
+export const servedTools: readonly MachineTool[] = [...machineTools, ...rewindTools];

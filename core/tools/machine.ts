@@ -1,69 +1,26 @@
 // What the tools need of a machine. Paths are absolute and use `/`, on every system.
 import type { Images } from '../models/media.ts';
-import type { Bytes } from '../util/bytes.ts';
 import type { MachineInfo } from './call.ts';
+import type { Desktop } from './desktop/machine.ts';
+import type { Files, Search } from './files/machine.ts';
+import type { Git } from './git/machine.ts';
+import type { Processes } from './shell/machine.ts';
+import type { Web } from './web/machine.ts';
 
-export interface Entry {
-  /** `special` is a pipe, a socket or a device: opening one may never return. */
-  kind: 'file' | 'folder' | 'special';
-  size: number;
-}
-
-export interface Files {
-  /** `path` as seen from the folder `from`, with every link resolved. It need not exist. */
-  realPath(path: string, from?: string): Promise<string>;
-  /** `undefined` if nothing is there. */
-  stat(path: string): Promise<Entry | undefined>;
-  /** The names in a folder. */
-  list(folder: string): Promise<string[]>;
-  read(path: string): AsyncIterable<Bytes>;
-  /** Replaces the whole content at once, and makes missing folders. */
-  write(path: string, content: Bytes): Promise<void>;
-}
-
-export interface SearchScope {
-  /** A folder or a file. */
-  root: string;
-  /** Folders to leave out. */
-  skip: readonly string[];
-  signal: AbortSignal;
-}
-
-export type Match = { path: string; line: number; text: string };
-
-/** Leaves out ignored files, `.git` and links. Results come in batches, in any order. */
-export interface Search {
-  files(scope: SearchScope): AsyncIterable<string[]>;
-  /** A line longer than `lineLength` is cut, and says so. */
-  lines(scope: SearchScope, pattern: string, lineLength: number): AsyncIterable<Match[]>;
-}
-
-export type OutputStream = 'stdout' | 'stderr';
-
-export interface RunOptions {
-  dir: string;
-  /** Sends stderr to stdout, which keeps the two in their true order. */
-  merge: boolean;
-  /** Aborting it ends the command and all that it started. */
-  signal: AbortSignal;
-  /** Gets whole characters. */
-  onOutput(text: string, stream: OutputStream): void;
-}
-
-export type BackgroundJob = { pid: number; log: string };
-
-export interface Processes {
-  /** Runs a shell command with no input. Gives its exit code, or `undefined` if it was aborted. */
-  run(command: string, options: RunOptions): Promise<number | undefined>;
-  /** Starts a shell command that outlives the call, with its output in a file. */
-  start(command: string, dir: string): Promise<BackgroundJob>;
-}
-
+/** A browser has only the parts that are not optional. */
 export interface Machine {
   files: Files;
   search: Search;
-  /** A browser has none. */
-  processes?: Processes;
   images: Images;
+  processes?: Processes;
+  sandbox?: Sandbox;
+  web?: Web;
+  desktop?: Desktop;
+  git?: Git;
   describe(dir: string): Promise<MachineInfo>;
+}
+
+export interface Sandbox {
+  /** Why commands cannot be confined here and what would mend that, or `undefined` if they can. */
+  problem(): Promise<string | undefined>;
 }

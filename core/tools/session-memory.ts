@@ -13,6 +13,13 @@ export class SessionMemory {
   /** The logs of the session's background commands. */
   readonly logs = new Set<string>();
   private readonly hashes = new Map<string, string>();
+  private readonly parts = new Map<new () => unknown, unknown>();
+
+  /** The session's one instance of a class in which a tool keeps its state. */
+  part<Part>(Type: new () => Part): Part {
+    if (!this.parts.has(Type)) this.parts.set(Type, new Type());
+    return this.parts.get(Type) as Part;
+  }
 
   /** The hash of a file's content as the session last saw it. */
   lastSeen(path: string): string | undefined {

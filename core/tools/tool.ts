@@ -6,6 +6,8 @@ export interface Tool<Input, Value, Context> {
   name: string;
   description: string;
   input: z.ZodType<Input>;
+  /** What a script gets, as a TypeScript type. */
+  returns: string;
   effect: Effect;
   run(input: Input, context: Context): Promise<Value>;
   render(value: Value, input: Input): string;

@@ -1,5 +1,5 @@
 // The calls that arrive over the link. One id is one call, however often it is sent.
-import type { CallName } from '../../core/link/requests.ts';
+import type { CallName } from '../../core/link/call-messages.ts';
 import type { CallAnswer, CallRequest, CallResult } from '../../core/tools/call.ts';
 import type { Executor } from '../../core/tools/executor.ts';
 import { Changes } from '../../core/util/async.ts';

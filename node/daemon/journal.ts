@@ -4,7 +4,7 @@
 //   journal/SESSION/CALL.json    made before the call begins, and given its result when it ends
 import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { CallName } from '../../core/link/requests.ts';
+import type { CallName } from '../../core/link/call-messages.ts';
 import type { CallResult } from '../../core/tools/call.ts';
 import { hasCode, LanyardError } from '../../core/util/errors.ts';
 import {

@@ -2,7 +2,7 @@ import { constants, type Stats } from 'node:fs';
 import * as fs from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
-import type { Entry, Files } from '../../core/tools/machine.ts';
+import type { Entry, Files } from '../../core/tools/files/machine.ts';
 import { type Bytes, randomHex } from '../../core/util/bytes.ts';
 import { hasCode, LanyardError } from '../../core/util/errors.ts';
 

@@ -5,24 +5,32 @@ import type { Mode } from '../../core/policy/modes.ts';
 import { Executor } from '../../core/tools/executor.ts';
 import type { Machine } from '../../core/tools/machine.ts';
 import { LanyardError } from '../../core/util/errors.ts';
+import { desktopOf } from './desktop/desktop.ts';
 import { disk } from './disk.ts';
 import { gitState } from './git.ts';
+import { gitOf } from './git/git.ts';
 import { sharpImages } from './images.ts';
 import { ripgrep } from './ripgrep.ts';
-import { shell } from './shell.ts';
+import { sandbox } from './sandbox/sandbox.ts';
+import { shellOf } from './shell.ts';
+import { webOf } from './web/web.ts';
 
 const SYSTEM_NAMES: Record<string, string> = { Darwin: 'macOS', Windows_NT: 'Windows' };
 
-const localMachine: Machine = {
+const localMachine = (home: string): Machine => ({
   files: disk,
   search: ripgrep,
-  processes: shell,
+  processes: shellOf(home),
+  sandbox,
+  web: webOf(home),
+  desktop: desktopOf(home),
+  git: gitOf(home),
   images: sharpImages,
   async describe(dir) {
     const git = await gitState(dir);
     return { os: `${SYSTEM_NAMES[type()] ?? type()} ${process.arch}`, dir, ...(git && { git }) };
   },
-};
+});
 
 export interface LocalOptions {
   dir: string;
@@ -35,7 +43,12 @@ export interface LocalOptions {
 export function localExecutor({ dir, home, ceiling }: LocalOptions): Executor {
   if (!isFolder(dir))
     throw new LanyardError('usage', `${dir} is not a folder. Give --dir a folder that exists.`);
-  return new Executor({ machine: localMachine, dir: resolve(dir), sealed: [resolve(home)], ceiling });
+  return new Executor({
+    machine: localMachine(resolve(home)),
+    dir: resolve(dir),
+    sealed: [resolve(home)],
+    ceiling,
+  });
 }
 
 function isFolder(path: string): boolean {

@@ -4,7 +4,7 @@ import { access, constants, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { isWithin, shownPath } from '../../core/policy/paths.ts';
 import { LIMITS } from '../../core/tools/limits.ts';
-import type { Match, Search, SearchScope } from '../../core/tools/machine.ts';
+import type { Match, Search, SearchScope } from '../../core/tools/files/machine.ts';
 import { LanyardError } from '../../core/util/errors.ts';
 import { explain, withSlashes } from './disk.ts';
 import { commandEnvironment } from './environment.ts';

@@ -4,7 +4,7 @@ import { mkdtemp, open, realpath } from 'node:fs/promises';
 import type { Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Processes, RunOptions } from '../../core/tools/machine.ts';
+import type { Processes, RunOptions } from '../../core/tools/shell/machine.ts';
 import { LanyardError, messageOf } from '../../core/util/errors.ts';
 import { commandEnvironment } from './environment.ts';
 import { endTree, killTree } from './process-tree.ts';
@@ -35,6 +35,8 @@ function supervisor(merge: boolean): string {
 /** The leaders of the foreground commands under way. */
 const running = new Set<number>();
 const killRunning = (): void => running.forEach((leader) => killTree(leader));
+
+export const shellOf = (_home: string): Processes => shell;
 
 /** The shell of this machine. */
 export const shell: Processes = {

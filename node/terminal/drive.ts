@@ -5,8 +5,10 @@ import { withController } from '../../core/util/async.ts';
 import { systemClock as clock } from '../../core/util/clock.ts';
 import type { TerminalModels } from '../models/terminal-models.ts';
 import { nodeScriptEngine } from '../scripts/engine.ts';
+import { answerAsks } from './asks.ts';
 import type { TerminalMachines } from './machines.ts';
 import { answerQuestions, canAsk } from './questions.ts';
+import { answerSecrets } from './secrets.ts';
 
 interface Terminal extends Pick<AgentHost, 'maxSteps' | 'parks'> {
   session: Session;
@@ -28,12 +30,16 @@ export async function driveInTerminal<T>(
     ...limits,
   };
   return withController(undefined, async (asking) => {
-    const asked = canAsk && answerQuestions(session, asking.signal);
+    const activity = new Activity();
+    const { signal } = asking;
+    const asked = canAsk
+      ? [answerQuestions(session, signal), answerAsks(session, signal), answerSecrets(activity, signal)]
+      : [];
     try {
-      return await work({ host, session, lease: await session.claim(), activity: new Activity() });
+      return await work({ host, session, lease: await session.claim(), activity });
     } finally {
       asking.abort();
-      await Promise.all([asked, machines.close(), models.close()]);
+      await Promise.all([...asked, machines.close(), models.close()]);
     }
   });
 }

@@ -1,7 +1,7 @@
 // Permission requests, asked in the terminal one at a time.
 import { createInterface } from 'node:readline/promises';
 import type { Session } from '../../core/session/session.ts';
-import { statusOf } from '../../core/session/transcript.ts';
+import { statusOf } from '../../core/session/status.ts';
 import type { Question } from '../../core/session/view.ts';
 import { withController } from '../../core/util/async.ts';
 import { sleep, systemClock } from '../../core/util/clock.ts';

@@ -1,6 +1,6 @@
 // The sessions that this tab has open: the one on screen, and every one that has work to do.
 import { Session } from '../../core/session/session.ts';
-import { statusOf } from '../../core/session/transcript.ts';
+import { statusOf } from '../../core/session/status.ts';
 import { ignore } from '../../core/util/async.ts';
 import type { SessionSummary, SessionUpdate } from '../api.ts';
 import type { BrowserSessions } from '../store/sessions.ts';

@@ -1,4 +1,5 @@
-import { statusOf, Transcript } from '../../core/session/transcript.ts';
+import { statusOf } from '../../core/session/status.ts';
+import { Transcript } from '../../core/session/transcript.ts';
 import type { Clock } from '../../core/util/clock.ts';
 import type { SessionUpdate } from '../api.ts';
 import { throttle } from '../throttle.ts';

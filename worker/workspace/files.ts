@@ -1,6 +1,6 @@
 // A folder of the origin's private file system, as a machine's disk. The folder is its `/`.
 import { nameOf, parentOf } from '../../core/policy/paths.ts';
-import type { Entry, Files } from '../../core/tools/machine.ts';
+import type { Entry, Files } from '../../core/tools/files/machine.ts';
 import { ignore } from '../../core/util/async.ts';
 import type { Bytes } from '../../core/util/bytes.ts';
 import { LanyardError, messageOf } from '../../core/util/errors.ts';

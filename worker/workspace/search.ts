@@ -4,7 +4,7 @@ import { parentOf, shownPath } from '../../core/policy/paths.ts';
 import { decode, encodingOf } from '../../core/tools/encoding.ts';
 import { startOf } from '../../core/tools/excerpt.ts';
 import { LIMITS } from '../../core/tools/limits.ts';
-import type { Match, Search, SearchScope } from '../../core/tools/machine.ts';
+import type { Match, Search, SearchScope } from '../../core/tools/files/machine.ts';
 import { LanyardError, messageOf } from '../../core/util/errors.ts';
 import type { FolderFiles } from './files.ts';
 

@@ -6,12 +6,14 @@
   import type { Attachment } from '../../../core/models/model.ts';
   import type { SessionStatus } from '../../../core/session/view.ts';
   import type { SessionUpdate } from '../../../worker/api.ts';
+  import Asks from '../asks/Asks.svelte';
   import Composer from '../composer/Composer.svelte';
   import Dock from '../composer/Dock.svelte';
   import ModelPicker from '../composer/ModelPicker.svelte';
   import ModePicker from '../composer/ModePicker.svelte';
   import TuningPicker from '../composer/TuningPicker.svelte';
   import { dollars, tokens } from '../format.ts';
+  import SecretPrompts from '../secrets/SecretPrompts.svelte';
   import TopBar from '../shell/TopBar.svelte';
   import { client } from '../state/client.svelte.ts';
   import { draftOf } from '../state/drafts.ts';
@@ -73,6 +75,8 @@
   </TopBar>
   <Conversation {view} {follower} />
   <Dock>
+    <Asks {view} />
+    <SecretPrompts {view} />
     <Requests {view} />
     <Composer
       {draft}

@@ -38,6 +38,7 @@ export const fileEdit: MachineTool<Input, Edited, FileChange & { replacements: n
     'Replace exact text in a file. old_string must occur once, unless replace_all. Keeps line ends and encoding.',
   input,
   effect: 'writes',
+  returns: 'unknown',
   pathOf: ({ path }) => path,
 
   async prepare(edit, context) {

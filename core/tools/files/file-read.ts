@@ -1,5 +1,11 @@
 import * as z from 'zod';
-import { isMedia, MAX_MEDIA_BYTES, type Prepared, prepareMedia, requireMediaSize } from '../../models/media.ts';
+import {
+  isMedia,
+  MAX_MEDIA_BYTES,
+  type Prepared,
+  prepareMedia,
+  requireMediaSize,
+} from '../../models/media.ts';
 import { hashOf } from '../../util/bytes.ts';
 import { LanyardError } from '../../util/errors.ts';
 import { decode } from '../encoding.ts';
@@ -46,6 +52,7 @@ export const fileRead: MachineTool<z.infer<typeof input>, Page | Prepared> = {
     'Read an image, a PDF, or a text file with line numbers. offset is the first line (from 1), limit the number of lines.',
   input,
   effect: 'reads',
+  returns: 'string',
   pathOf: ({ path }) => path,
 
   async prepare(_input, context) {

@@ -34,6 +34,7 @@ export const fileWrite: MachineTool<z.infer<typeof input>, Written, FileChange &
   description: 'Create a file, or replace all of its text. Makes missing folders.',
   input,
   effect: 'writes',
+  returns: 'unknown',
   pathOf: ({ path }) => path,
 
   async prepare({ content }, context) {

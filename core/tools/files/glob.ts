@@ -16,6 +16,7 @@ export const glob: MachineTool<z.infer<typeof input>, Results<{ path: string }>>
     'List the files that match a pattern such as src/**/*.ts, under path if given. Skips ignored files.',
   input,
   effect: 'reads',
+  returns: 'string[]',
 
   pathOf({ pattern, path }) {
     const { base } = split(pattern);

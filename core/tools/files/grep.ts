@@ -2,7 +2,7 @@ import * as z from 'zod';
 import * as fields from '../fields.ts';
 import { LIMITS } from '../limits.ts';
 import type { MachineTool } from '../machine-tool.ts';
-import type { Match } from '../machine.ts';
+import type { Match } from './machine.ts';
 import { gather, pageOf, type Results, scopeOf } from './search-results.ts';
 import { existingEntry } from './text-file.ts';
 import { counted } from '../wording.ts';
@@ -15,6 +15,7 @@ export const grep: MachineTool<z.infer<typeof input>, Results<Match>> = {
     'Find the lines that match a regular expression, in path if given. (?i) ignores case. Skips ignored files.',
   input,
   effect: 'reads',
+  returns: '{path: string, line: number, text: string}[]',
   pathOf: ({ path }) => path ?? '.',
 
   async prepare(_input, context) {

@@ -3,7 +3,7 @@ import { isWithin, shownPath } from '../../policy/paths.ts';
 import { LanyardError } from '../../util/errors.ts';
 import { LIMITS } from '../limits.ts';
 import type { MachineContext } from '../machine-tool.ts';
-import type { SearchScope } from '../machine.ts';
+import type { SearchScope } from './machine.ts';
 import { figure } from '../wording.ts';
 
 export interface Results<Item> {

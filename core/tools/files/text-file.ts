@@ -5,7 +5,7 @@ import { LanyardError } from '../../util/errors.ts';
 import { type Encoding, encodingOf } from '../encoding.ts';
 import { LIMITS } from '../limits.ts';
 import type { MachineContext } from '../machine-tool.ts';
-import type { Entry } from '../machine.ts';
+import type { Entry } from './machine.ts';
 import { similarNames } from './near-miss.ts';
 import { figure } from '../wording.ts';
 

@@ -7,6 +7,7 @@ export const nodesList: HostTool<object, NodeListing[]> = {
   description: "List the owner's machines. Pass a name as `node` to run a call there.",
   input: z.object({}),
   effect: 'reads',
+  returns: '{name: string, online: boolean}[]',
   run: (_input, { machines }) => machines.list(),
   render: (nodes) => nodes.map(line).join('\n') || 'No machine is paired.',
 };

@@ -21,6 +21,7 @@ export const runScript: HostTool<{ code: string; limits?: ScriptPreset }, string
   }),
   // A script may write and run, so it goes alone among a reply's calls.
   effect: 'runs',
+  returns: 'string',
   async run({ code, limits = 'default' }, context) {
     const { success, output } = await context.runScript(code, limits);
     if (!success) throw new LanyardError('script_failed', output);

@@ -5,7 +5,7 @@ import { Excerpt } from '../excerpt.ts';
 import * as fields from '../fields.ts';
 import { LIMITS } from '../limits.ts';
 import type { MachineContext, MachineTool } from '../machine-tool.ts';
-import type { BackgroundJob, OutputStream, Processes } from '../machine.ts';
+import type { BackgroundJob, OutputStream, Processes } from './machine.ts';
 import { PlainText } from './plain-text.ts';
 import { figure } from '../wording.ts';
 
@@ -54,14 +54,16 @@ export const bash: MachineTool<z.infer<typeof input>, Outcome> = {
     `timeout_ms defaults to ${LIMITS.commandMs}. background returns at once with a pid and a log file.`,
   input,
   effect: 'runs',
+  returns: '{exit_code: number, stdout: string, stderr: string}',
 
   refusal: ({ processes }) =>
     processes
       ? undefined
       : 'There is no shell here. Use the file tools or run_script, or name a machine in `node`.',
 
-  prepare: async ({ command, background }) => ({
-    command,
+  aim: ({ command }) => ({ command }),
+
+  prepare: async ({ background }) => ({
     state: background ? hashOf('background') : undefined,
   }),
 

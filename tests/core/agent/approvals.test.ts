@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { statusOf } from '../../../core/session/transcript.ts';
+import { statusOf } from '../../../core/session/status.ts';
 import { call, calls, say } from '../../support/played-model.ts';
 import { until } from '../../support/world.ts';
 import { rig } from './rig.ts';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { runTurn } from '../../../core/agent/loop.ts';
 import { RETRIES_BEFORE_FALLBACK } from '../../../core/agent/step.ts';
-import { statusOf } from '../../../core/session/transcript.ts';
+import { statusOf } from '../../../core/session/status.ts';
 import { call, refuse, say } from '../../support/played-model.ts';
 import { ManualClock, until } from '../../support/world.ts';
 import { rig } from './rig.ts';

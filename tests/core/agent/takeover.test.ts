@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { runTurn } from '../../../core/agent/loop.ts';
 import { abandonTurn } from '../../../core/agent/recover.ts';
-import { statusOf } from '../../../core/session/transcript.ts';
+import { statusOf } from '../../../core/session/status.ts';
 import { connect, enrol, newOwner, openRelay, serve } from '../../support/network.ts';
 import { call, say } from '../../support/played-model.ts';
 import { GATED, until } from '../../support/world.ts';

@@ -1,0 +1,37 @@
+// A shell command, as policy sees it.
+
+export type Dialect = 'bash' | 'powershell';
+
+/** `reads`: known to change nothing. `changes`: anything else that is not known to be dangerous. */
+export type Risk = 'reads' | 'changes' | 'dangerous';
+
+/** One program that the command may start: in a pipe, list, substitution or subshell, or behind a wrapper. */
+export interface Part {
+  /** Its own text, for a message. */
+  text: string;
+  /** The program and its arguments, unquoted. `undefined` stands for words that are known only when it runs. */
+  words: (string | undefined)[];
+  /** Another part starts it, as `xargs`, `sudo` or `bash -c` do. Wrappers are parts too. */
+  wrapped: boolean;
+  risk: Risk;
+  /** For a dangerous part, the end of a sentence that begins with its text: "deletes folders by force". */
+  why?: string;
+}
+
+/** A file that the command names, as it is spelt, and so relative to the project folder unless it begins with `/` or `~`. */
+export interface Mention {
+  /** `undefined` if it is known only when the command runs. */
+  path?: string;
+  effect: 'reads' | 'writes';
+  /** It is a redirect's target. The null device, and a copy of a descriptor, are no mention. */
+  redirect: boolean;
+}
+
+export interface Reading {
+  parts: Part[];
+  mentions: Mention[];
+  /** It sets variables that can change what its programs do, so no allow rule covers it. */
+  setsVariables: boolean;
+  /** Why some of it could not be read. That much may run anything. */
+  problem?: string;
+}

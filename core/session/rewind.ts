@@ -1,0 +1,3 @@
+// Going back to before a turn.
+
+export type RewindDraft = never;

@@ -1,0 +1,3 @@
+// What the tools that drive a browser or a screen need of a machine.
+
+export type Desktop = object;

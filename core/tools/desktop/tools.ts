@@ -1,0 +1,3 @@
+import type { MachineTool } from '../machine-tool.ts';
+
+export const desktopTools: readonly MachineTool[] = [];

@@ -1,0 +1,3 @@
+// What the web tools need of a machine.
+
+export type Web = object;

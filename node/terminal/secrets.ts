@@ -1,0 +1,3 @@
+import type { Activity } from '../../core/agent/activity.ts';
+
+export async function answerSecrets(_activity: Activity, _signal: AbortSignal): Promise<void> {}
