@@ -11,7 +11,15 @@ import { commandEnvironment } from './environment.ts';
 import { isInRepository } from './git.ts';
 import { findProgram, isRunnable } from './programs.ts';
 
-const COMMON_FLAGS = ['--no-config', '--no-messages', '--hidden', '--glob=!.git', '--null'];
+/** Messages about single files stay off: they would name and quote files that the caller may not read. */
+const COMMON_FLAGS = [
+  '--no-config',
+  '--no-messages',
+  '--no-ignore-messages',
+  '--hidden',
+  '--glob=!.git',
+  '--null',
+];
 const LINE_FLAGS = ['--line-number', '--with-filename', '--crlf', '--max-columns-preview'];
 /** Look-around and back-references. Only these get PCRE2, which takes a `\n` in silence and then finds nothing. */
 const NEEDS_PCRE2 = /\(\?<?[=!]|\\[1-9]/;

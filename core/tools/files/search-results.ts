@@ -1,5 +1,5 @@
 // What glob and grep share: gathering results within bounds, and showing a page of them.
-import { isWithin, shownPath } from '../../policy/paths.ts';
+import { shownPath } from '../../policy/paths.ts';
 import { LanyardError } from '../../util/errors.ts';
 import { LIMITS } from '../limits.ts';
 import type { MachineContext } from '../machine-tool.ts';
@@ -19,17 +19,17 @@ export const scopeOf = ({ path, sealed, signal }: MachineContext): SearchScope =
   signal,
 });
 
-/** A script gets every result or an error, never a part. */
+/** A script gets every result or an error, never a part. What may not be read is not even counted. */
 export async function gather<Item extends { path: string; line?: number; text?: string }>(
   batches: AsyncIterable<Item[]>,
-  { dir, sealed, want }: MachineContext,
+  { dir, gate, want }: MachineContext,
 ): Promise<Results<Item>> {
   const items: Item[] = [];
   let length = 0;
   let complete = true;
   for await (const batch of batches) {
     for (const item of batch) {
-      if (sealed.some((folder) => isWithin(folder, item.path))) continue;
+      if (!gate.mayRead(item.path)) continue;
       const path = shownPath(dir, item.path);
       items.push({ ...item, path });
       length += path.length + (item.text?.length ?? 0);

@@ -11,6 +11,11 @@ import { figure } from '../wording.ts';
 
 const LISTED_NAMES = 50;
 
+async function namesIn(folder: string, { machine, gate }: MachineContext): Promise<string[]> {
+  const names = await machine.files.list(folder);
+  return names.filter((name) => gate.mayRead(`${folder.replace(/\/$/, '')}/${name}`));
+}
+
 /** What is at the call's path: a file or a folder. */
 export async function existingEntry(context: MachineContext): Promise<Entry> {
   const { machine, path, name } = context;
@@ -19,7 +24,7 @@ export async function existingEntry(context: MachineContext): Promise<Entry> {
     throw new LanyardError('not_a_file', `${name} is a pipe, a socket or a device. Use bash for it.`);
   }
   if (entry) return entry;
-  const similar = similarNames(nameOf(path), await machine.files.list(parentOf(path)).catch(() => []));
+  const similar = similarNames(nameOf(path), await namesIn(parentOf(path), context).catch(() => []));
   const hint = similar.length > 0 ? `Its folder has: ${similar.join(', ')}.` : 'Find it with glob.';
   throw new LanyardError('not_found', `${name} does not exist. ${hint}`);
 }
@@ -27,7 +32,7 @@ export async function existingEntry(context: MachineContext): Promise<Entry> {
 export async function existingFile(context: MachineContext): Promise<Entry> {
   const entry = await existingEntry(context);
   if (entry.kind === 'file') return entry;
-  const names = (await context.machine.files.list(context.path)).sort();
+  const names = (await namesIn(context.path, context)).sort();
   const listed = names.slice(0, LISTED_NAMES).join(', ') + (names.length > LISTED_NAMES ? ' and more' : '');
   throw new LanyardError(
     'not_a_file',
