@@ -49,6 +49,9 @@ export class History implements Fold {
       case 'nudge':
         this.#tell(event.body?.text ?? PURGED);
         break;
+      case 'rewind':
+        if (event.body?.notice) this.#tell(event.body.notice);
+        break;
       case 'omit':
         this.#attachments.refuse(event.model, event.attachments);
         break;

@@ -25,7 +25,8 @@ export interface Lease {
   readonly lost: AbortSignal;
   /** Lets go without stopping the calls under way: the next driver joins them. */
   release(): void;
-  append(draft: PathDraft): Promise<SessionEvent>;
+  /** Extends the present path, or begins a branch after the event `parent`. */
+  append(draft: PathDraft, parent?: string): Promise<SessionEvent>;
   /** Takes in each of the notes that still waits. */
   take(notes: readonly SessionEvent[]): Promise<void>;
 }
@@ -140,9 +141,9 @@ export class Session {
     // The last holder may have written up to the moment of the claim.
     await this.refresh();
     const lost = new AbortController();
-    const append = async (draft: PathDraft): Promise<SessionEvent> => {
+    const append = async (draft: PathDraft, parent?: string): Promise<SessionEvent> => {
       lost.signal.throwIfAborted();
-      return this.#append(draft, number).catch((error: unknown) => {
+      return this.#append(draft, number, parent).catch((error: unknown) => {
         if (hasCode(error, 'lease_lost')) lost.abort(error);
         throw error;
       });
@@ -151,7 +152,7 @@ export class Session {
       number,
       lost: lost.signal,
       release: () => lost.abort(leaseLost()),
-      append: (draft) => this.#inTurn(() => append(draft)),
+      append: (draft, parent) => this.#inTurn(() => append(draft, parent)),
       take: (notes) =>
         this.#inTurn(async () => {
           for (const { id } of notes) if (this.notes.isPending(id)) await append({ type: 'take', note: id });
@@ -159,8 +160,12 @@ export class Session {
     };
   }
 
-  async #append(draft: PathDraft | NoteDraft, lease?: number): Promise<SessionEvent> {
-    const place = { parent: this.tree.head.id, at: this.clock.now(), lease };
+  async #append(
+    draft: PathDraft | NoteDraft,
+    lease?: number,
+    parent = this.tree.head.id,
+  ): Promise<SessionEvent> {
+    const place = { parent, at: this.clock.now(), lease };
     const entries = await this.log.append(
       this.#known,
       (by, seq) => toEntry(draft, { ...place, by, seq }),

@@ -28,6 +28,11 @@ export class Tree {
     return this.#events.get(id);
   }
 
+  /** The events of every branch, and the notes, in the order in which they arrived. */
+  all(): Iterable<SessionEvent> {
+    return this.#events.values();
+  }
+
   add(event: SessionEvent): void {
     if (event.lease !== undefined && !this.#events.has(event.parent ?? '')) {
       throw new LanyardError(

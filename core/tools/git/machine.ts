@@ -8,6 +8,8 @@ export interface Moment {
   dir: string;
   /** Folders that are never copied. */
   sealed: readonly string[];
+  /** The files that the call will write. In a folder that is not kept whole, these still are. */
+  paths?: readonly string[];
 }
 
 export interface Checkpoints {
