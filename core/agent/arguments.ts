@@ -2,7 +2,7 @@ import type { RawCall } from '../models/model.ts';
 import type { CallBody } from '../session/events.ts';
 import { isObject, type Json, tryParse } from '../util/json.ts';
 
-const MAX_DEPTH = 64;
+export const MAX_DEPTH = 64;
 
 /** Reads a call as the model wrote it. Arguments that cannot be read become a problem to tell it of. */
 export function readCall({ name: tool, arguments: text }: RawCall): CallBody {
@@ -19,7 +19,7 @@ export function readCall({ name: tool, arguments: text }: RawCall): CallBody {
   return { tool, input: {}, problem: `Nothing was run: the arguments of ${tool} ${fault}. Call it again.` };
 }
 
-function isDeeperThan(levels: number, value: Json | undefined): boolean {
+export function isDeeperThan(levels: number, value: Json | undefined): boolean {
   if (typeof value !== 'object' || value === null) return false;
   return levels === 0 || Object.values(value).some((inner) => isDeeperThan(levels - 1, inner));
 }

@@ -1,6 +1,7 @@
 import type { Model, ModelChoice } from '../models/model.ts';
 import type { Lease, Session } from '../session/session.ts';
 import type { HostMachines } from '../tools/call.ts';
+import type { Workflows } from '../tools/host/workflows.ts';
 import type { ScriptEngine } from '../tools/script-engine.ts';
 import type { Clock } from '../util/clock.ts';
 import type { Activity } from './activity.ts';
@@ -12,6 +13,7 @@ export interface AgentHost {
   clock: Clock;
   machines: HostMachines;
   scripts: ScriptEngine;
+  workflows?: Workflows;
   model(choice: ModelChoice): Promise<Model>;
   /** Whether someone is there to answer a permission request. If not, the call is refused. */
   canAsk: boolean;

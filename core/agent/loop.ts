@@ -1,14 +1,15 @@
 // The agent loop. The app and the command are faces on this one function.
 import { History } from '../context/history.ts';
 import { placeNotice, systemPrompt } from '../context/prompt.ts';
-import type { EndReason } from '../session/events.ts';
+import type { EndReason, SessionEvent } from '../session/events.ts';
 import { ignore, unlessAborted, withController } from '../util/async.ts';
 import { hasCode, LanyardError, problemOf } from '../util/errors.ts';
 import { DEFAULT_MAX_STEPS, type Drive } from './host.ts';
-import { holdToSchema } from './output.ts';
+import { deliverOutput, holdToSchema } from './output.ts';
 import { resumeCalls } from './recover.ts';
 import { failsAgain } from './repeats.ts';
 import { step, type StepOutcome } from './step.ts';
+import { runWorkflow } from './workflow.ts';
 
 /** How often in a row a step may end this way before the turn is given up, and what is said then. */
 const PATIENCE: Partial<Record<StepOutcome, { times: number; message: string }>> = {
@@ -67,7 +68,8 @@ export function runTurn(drive: Drive): Promise<TurnEnd> {
     const { text, ...fields } = end;
     await lease.take(notes.pending('stop', 'resume'));
     const model = end.reason === 'failed' ? session.progress.model : undefined;
-    await lease.append({ type: 'end', ...fields, model, body: { text } });
+    const code = session.progress.workflow ? 'workflow' : end.code;
+    await lease.append({ type: 'end', ...fields, code, model, body: { text } });
     await session.flush();
     return end;
   });
@@ -80,7 +82,8 @@ async function work(drive: Drive, signal: AbortSignal): Promise<TurnEnd> {
 
   let streak = { outcome: 'answered' as StepOutcome, times: 0 };
   for (let steps = 0; !signal.aborted; steps++) {
-    const waiting = session.notes.pending('message', 'resume');
+    await deliverOutput(drive);
+    const waiting = nextToTake(drive);
     if (!waiting.length && session.tree.fold(History).answered) return { reason: 'done', text: '' };
     if (steps === maxSteps) {
       return {
@@ -92,6 +95,7 @@ async function work(drive: Drive, signal: AbortSignal): Promise<TurnEnd> {
     // What was to begin the turn has been withdrawn.
     if (!session.progress.working) break;
     if (steps === 0 || hasMoved(drive)) await tellPlace(drive, signal);
+    if (session.progress.workflow) return runWorkflow(drive, session.progress.workflow, signal);
 
     let outcome = await step(drive, signal);
     if (outcome === 'answered' && !(await holdToSchema(drive))) outcome = 'misfit';
@@ -101,6 +105,14 @@ async function work(drive: Drive, signal: AbortSignal): Promise<TurnEnd> {
     if (streak.times === patience?.times) throw new LanyardError(outcome, patience.message);
   }
   return { reason: 'stopped', text: 'Stopped.' };
+}
+
+/** The queued messages. A workflow has a turn to itself, so those behind it wait. */
+function nextToTake({ session }: Drive): SessionEvent[] {
+  if (session.progress.workflow) return [];
+  const waiting = session.notes.pending('message', 'resume');
+  const at = waiting.findIndex((note) => note.type === 'message' && note.body?.workflow);
+  return at < 0 ? waiting : waiting.slice(0, at || 1);
 }
 
 function hasMoved({ host, session }: Drive): boolean {

@@ -2,8 +2,15 @@
 import { faultsOf } from '../models/json-answer.ts';
 import { Transcript } from '../session/transcript.ts';
 import type { Drive } from './host.ts';
+import { ownReply } from './reply.ts';
 
 const SHOWN_FAULTS = 5;
+
+/** Makes the value that `structured_output` was given the model's last word. */
+export async function deliverOutput(drive: Drive): Promise<void> {
+  const text = drive.session.progress.output?.body?.json;
+  if (text !== undefined) await ownReply(drive, { type: 'text', text });
+}
 
 /** Says whether the answer fits the session's schema, if it has one. If not, the model is told why. */
 export async function holdToSchema({ session, lease }: Drive): Promise<boolean> {

@@ -1,7 +1,7 @@
 // What becomes of the calls that an earlier driver left without a result.
 import { LOCAL, sameName } from '../identity/names.ts';
 import type { CallResult } from '../tools/call.ts';
-import { effectOf } from '../tools/catalogue.ts';
+import { effectOf, orderOf } from '../tools/catalogue.ts';
 import { callOf, record, runCall, subjectOf } from './calls.ts';
 import type { Call } from './dispatch.ts';
 import type { Drive } from './host.ts';
@@ -22,7 +22,7 @@ export async function resumeCalls(drive: Drive, signal: AbortSignal): Promise<vo
   const schedule = new Schedule();
   for (const event of requested.flatMap((id) => openCalls.get(id) ?? [])) {
     const call = callOf(event);
-    schedule.add(effectOf(call.tool), () =>
+    schedule.add(orderOf(call), () =>
       [...(scriptCalls.get(call.id)?.values() ?? [])].some((made) => mayHaveBegun(drive, callOf(made)))
         ? closeScript(drive, call, signal)
         : runCall(drive, call, { signal, want: 'text', resumed: true }),
@@ -51,7 +51,8 @@ async function closeScript(drive: Drive, script: Call, signal: AbortSignal): Pro
   const made = [...(scriptCalls.get(script.id)?.values() ?? [])].map(callOf);
   const lines = await Promise.all(
     made.map(
-      async (call) => `- ${call.tool} on ${call.node}, ${subjectOf(call.input)}: ${await close(call)}`,
+      async (call) =>
+        `- ${call.tool}${call.node ? ` on ${call.node}` : ''}, ${subjectOf(call.input)}: ${await close(call)}`,
     ),
   );
   const text = [
@@ -68,7 +69,7 @@ export async function abandonTurn(drive: Drive): Promise<void> {
   for (const call of [...openCalls.values()].reverse().map(callOf)) {
     const isOnNode =
       call.node && ![LOCAL, drive.host.machines.local].some((own) => sameName(own, call.node as string));
-    if (effectOf(call.tool) === 'reads') await record(drive, call, INTERRUPTED);
+    if (effectOf(call.tool, call.input) === 'reads') await record(drive, call, INTERRUPTED);
     else if (isOnNode)
       await runCall(drive, call, { signal: AbortSignal.abort(), want: 'text', resumed: true });
     else {

@@ -1,9 +1,10 @@
 // One request to a model: its reply is stored, and the calls that it asks for are run.
 import { hasContent, History } from '../context/history.ts';
 import { takesSampling } from '../models/local/sampling.ts';
-import type { Model, ModelEvent, ModelFailure, StopReason, Usage } from '../models/model.ts';
+import type { Model, ModelEvent, ModelFailure, StopReason, ToolSpec, Usage } from '../models/model.ts';
 import type { ReplyPart } from '../session/events.ts';
-import { effectOf, toolSpecs } from '../tools/catalogue.ts';
+import { LoadedTools } from '../session/loaded-tools.ts';
+import { orderOf, toolSpecs } from '../tools/catalogue.ts';
 import { ignore } from '../util/async.ts';
 import { LanyardError } from '../util/errors.ts';
 import { readCall } from './arguments.ts';
@@ -81,7 +82,7 @@ async function receive(
   const asked = {
     system: history.system ?? '',
     messages: history.messagesFor(model.name, omission?.ids),
-    tools: toolSpecs(drive.host.machines),
+    tools: toolsFor(drive),
     ...{ effort, sampling, output },
   };
   const parts: ReplyPart[] = [];
@@ -96,10 +97,27 @@ async function receive(
       const body = placeCall(drive, readCall(event.part));
       const { id } = await lease.append({ type: 'call', body });
       parts.push({ type: 'call', id, opaque: event.part.opaque });
-      schedule.add(effectOf(body.tool), () => runCall(drive, { id, ...body }, { signal, want: 'text' }));
+      schedule.add(orderOf(body), () => runCall(drive, { id, ...body }, { signal, want: 'text' }));
     }
   }
   throw new Error(`The stream of ${model.name} ended with neither an end nor a failure.`);
+}
+
+function toolsFor({ host: { machines }, session }: Drive): ToolSpec[] {
+  // A model that is small enough for a browser picks tools worse with each one that it is shown.
+  const isSmall = machines.onlyFiles && session.progress.model.provider === 'local';
+  return toolSpecs(machines, isSmall ? undefined : session.tree.fold(LoadedTools).names);
+}
+
+/** Stores a reply that no model wrote, so that screens and later requests find the turn in its usual form. */
+export async function ownReply({ lease }: Drive, part: ReplyPart): Promise<void> {
+  await lease.append({
+    type: 'reply',
+    model: 'lanyard',
+    stop: 'done',
+    usage: NO_USAGE,
+    body: { parts: [part] },
+  });
 }
 
 /** Then a reply that meets its limit is whole, and is not continued. */

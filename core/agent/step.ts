@@ -1,6 +1,7 @@
 // One step of a turn: a request to the model, tried again, or otherwise, until it is answered.
 import { History } from '../context/history.ts';
 import type { ModelFailure } from '../models/model.ts';
+import { NO_MODEL } from '../session/view.ts';
 import { withController } from '../util/async.ts';
 import { canonical } from '../util/bytes.ts';
 import { sleep } from '../util/clock.ts';
@@ -26,6 +27,8 @@ export async function step(drive: Drive, signal: AbortSignal): Promise<StepOutco
   const { host, session, activity } = drive;
   if (session.progress.parked) return stayParked(drive, session.progress.parked.until, signal);
 
+  if (session.progress.model.provider === NO_MODEL.provider)
+    throw new LanyardError('no_model', 'This session has no model. Choose one, then continue.');
   const asking: Asking = { model: await host.model(session.progress.model) };
   for (let retries = 0; !signal.aborted;) {
     const failure = await withController(signal, (attempt) => request(drive, asking, attempt));

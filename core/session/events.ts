@@ -7,7 +7,8 @@ import { isObject, type JsonObject } from '../util/json.ts';
 import { unlessNewer } from '../util/version.ts';
 import type { RewindDraft } from './rewind.ts';
 import type { SettingsChange } from './settings.ts';
-import type { Said, ScriptStep, Settings } from './view.ts';
+import type { StateChange } from './state.ts';
+import type { Query, Said, ScriptStep, Settings, Todo } from './view.ts';
 
 export const EVENT_VERSION = 1;
 
@@ -26,6 +27,10 @@ export interface CallBody {
 
 export interface ResultBody extends Omit<CallResult, 'status' | 'value'> {
   steps?: ScriptStep[];
+  /** The script that a workflow was when it ran. */
+  code?: string;
+  /** The tools that are declared to the model from here on. */
+  loaded?: string[];
 }
 
 /** Events that extend a path. Only the driver writes them. `body` is stored apart, as a blob. */
@@ -53,6 +58,12 @@ export type PathDraft =
   /** The turn waits for a provider's limit to reset, until a `wake`. */
   | { type: 'park'; until: number; body: { text: string } }
   | { type: 'wake' }
+  | { type: 'state'; call: string; body: StateChange }
+  | { type: 'todos'; body: { todos: Todo[] } }
+  /** The model's questions to the owner, who adds a `response`. */
+  | { type: 'inquiry'; call: string; body: { questions: Query[] } }
+  /** The turn's answer, once the calls of the present reply have ended. */
+  | { type: 'output'; call: string; body: { json: string } }
   | RewindDraft
   /** The loop's own word to the model. */
   | { type: 'nudge'; body: { text: string } }
@@ -71,6 +82,8 @@ export type NoteDraft =
   /** Send this message though the session's node is away. */
   | { type: 'release'; message: string }
   | ({ type: 'answer'; ask: string } & Answer)
+  /** For each question, the labels that were chosen and whatever was written. */
+  | { type: 'response'; inquiry: string; body: { answers: string[][] } }
   | { type: 'settings'; change: SettingsChange }
   | { type: 'title'; body: { text: string } }
   | { type: 'stop' }
@@ -123,6 +136,11 @@ export function isIntact(value: unknown): value is Entry {
 export function fromEntry({ event, blob }: Entry): SessionEvent {
   unlessNewer(event, EVENT_VERSION, 'This session');
   return (blob ? { ...event, body: JSON.parse(blob).body } : event) as SessionEvent;
+}
+
+/** Whether `call` is `outer` itself, or one that `outer`'s script made. */
+export function isWithinCall(outer: string, call: string): boolean {
+  return call === outer || call.startsWith(`${outer}.`);
 }
 
 export function callIdOf(event: EventOf<'call'>): string {

@@ -8,6 +8,7 @@ const TITLE_LENGTH = 80;
 export class Notes {
   readonly #pending = new Map<string, SessionEvent>();
   readonly #answers = new Map<string, EventOf<'answer'>>();
+  readonly #responses = new Map<string, EventOf<'response'>>();
   readonly #taken = new Set<string>();
   readonly #released = new Set<string>();
   #firstLine?: string;
@@ -28,6 +29,9 @@ export class Notes {
         if (this.#answers.has(event.ask)) break;
         this.#answers.set(event.ask, event);
         this.#pending.set(event.id, event);
+        break;
+      case 'response':
+        if (!this.#responses.has(event.inquiry)) this.#responses.set(event.inquiry, event);
         break;
       case 'take':
         this.#taken.add(event.note);
@@ -66,6 +70,11 @@ export class Notes {
   /** The first answer wins. */
   answerTo(ask: string): EventOf<'answer'> | undefined {
     return this.#answers.get(ask);
+  }
+
+  /** The first response wins. */
+  responseTo(inquiry: string): EventOf<'response'> | undefined {
+    return this.#responses.get(inquiry);
   }
 
   isReleased(message: string): boolean {

@@ -1,8 +1,13 @@
 import type { ModelChoice } from '../models/model.ts';
-import { callIdOf, type EventOf, type SessionEvent } from './events.ts';
+import { callIdOf, type EventOf, isWithinCall, type SessionEvent } from './events.ts';
 import { modelOf, withChange } from './settings.ts';
 import type { Fold, Tree } from './tree.ts';
-import type { Settings } from './view.ts';
+import type { Said, Settings } from './view.ts';
+
+export type WorkflowRun = NonNullable<Said['workflow']> & {
+  /** How its call ended. */
+  status?: EventOf<'result'>['status'];
+};
 
 /** Where the work stands: all that a driver needs to pick a session up. */
 export class Progress implements Fold {
@@ -20,6 +25,13 @@ export class Progress implements Fold {
   requested: string[] = [];
   /** The writes and runs that each unfinished script has made, by the script's call id and then by ordinal. */
   readonly scriptCalls = new Map<string, Map<number | undefined, EventOf<'call'>>>();
+
+  /** When the latest reply or result was stored. */
+  movedAt = 0;
+  /** The answer that `structured_output` was given, until a reply holds it. */
+  output?: EventOf<'output'>;
+  /** What the present turn runs in place of asking a model. */
+  workflow?: WorkflowRun;
 
   parked?: EventOf<'park'>;
   hasFallenBack = false;
@@ -51,14 +63,23 @@ export class Progress implements Fold {
           );
         break;
       case 'reply':
+        this.movedAt = event.at;
+        this.output = undefined;
         this.requested = event.body?.parts.flatMap((part) => (part.type === 'call' ? part.id : [])) ?? [];
         break;
       case 'ask':
         this.asks.set(event.call, event);
         break;
+      case 'output':
+        this.output = event;
+        break;
       case 'result':
+        this.movedAt = event.at;
+        if (event.status !== 'done' && isWithinCall(event.call, this.output?.call ?? ''))
+          this.output = undefined;
+        if (this.workflow && this.requested.includes(event.call)) this.workflow.status = event.status;
         for (const map of [this.openCalls, this.asks, this.scriptCalls]) map.delete(event.call);
-        for (const call of this.asks.keys()) if (call.startsWith(`${event.call}.`)) this.asks.delete(call);
+        for (const call of this.asks.keys()) if (isWithinCall(event.call, call)) this.asks.delete(call);
         break;
       case 'fallback':
         this.hasFallenBack = true;
@@ -71,7 +92,7 @@ export class Progress implements Fold {
         break;
       case 'end':
         this.working = this.hasFallenBack = false;
-        this.parked = undefined;
+        this.parked = this.output = this.workflow = undefined;
         for (const map of [this.openCalls, this.asks, this.scriptCalls]) map.clear();
     }
   }
@@ -80,7 +101,10 @@ export class Progress implements Fold {
     if (note?.type === 'settings') this.settings = withChange(this.settings, note.change);
     if (note?.type === 'settings' && note.change.model) this.hasFallenBack = false;
     if (note?.type === 'settings' || note?.type === 'resume') this.parked = undefined;
-    if (note?.type === 'message') this.turn = note.id;
+    if (note?.type === 'message') {
+      this.turn = note.id;
+      this.workflow = note.body?.workflow && { ...note.body.workflow };
+    }
     if (note?.type === 'message' || note?.type === 'resume') this.working = true;
   }
 }

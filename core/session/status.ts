@@ -1,9 +1,11 @@
+import { Inquiries } from './inquiries.ts';
 import type { Session } from './session.ts';
+import { TodoList } from './todos.ts';
 import { PURGED } from './transcript.ts';
 import type { SessionStatus } from './view.ts';
 
 export function statusOf(session: Session): SessionStatus {
-  const { notes, progress } = session;
+  const { notes, progress, tree } = session;
   return {
     id: session.id,
     title: notes.title,
@@ -18,6 +20,10 @@ export function statusOf(session: Session): SessionStatus {
     questions: [...progress.asks.values()].flatMap(({ id, call, body }) =>
       body ? { id, call, ...body, allowed: notes.answerTo(id)?.allow } : [],
     ),
+    inquiries: tree
+      .fold(Inquiries)
+      .all.flatMap(({ id, call, body }) => (body && !notes.responseTo(id) ? { id, call, ...body } : [])),
+    todos: tree.fold(TodoList).todos,
     totals: { ...session.totals },
   };
 }

@@ -12,10 +12,15 @@ export const MAX_MESSAGE_LENGTH = 1_000_000;
 /** The most images and PDFs in one message. */
 export const MAX_ATTACHMENTS = 20;
 
+/** For a session in which no model is asked. */
+export const NO_MODEL: ModelChoice = { provider: 'none', id: 'none' };
+
 /** What the owner says. */
 export interface Said {
   text: string;
   attachments?: Attachment[];
+  /** The turn runs this workflow, and asks no model. */
+  workflow?: { name: string; args?: JsonObject };
 }
 
 /** How a session uses its models. */
@@ -62,7 +67,13 @@ export interface CallItem {
   /** The id of the `run_script` call that made it. Only a script's writes and runs are items. */
   script?: string;
   /** Absent until the call has ended. */
-  result?: Omit<CallResult, 'value'> & { durationMs: number; /** Of a script. */ steps?: ScriptStep[] };
+  result?: Omit<CallResult, 'value'> & {
+    durationMs: number;
+    /** Of a script. */
+    steps?: ScriptStep[];
+    /** Of a workflow. */
+    code?: string;
+  };
 }
 
 export type Item =
@@ -88,6 +99,22 @@ export interface Question extends Request {
   allowed?: boolean;
 }
 
+export type Todo = { content: string; status: 'pending' | 'in_progress' | 'completed' };
+
+/** One question of the model's. The owner can always answer in their own words. */
+export type Query = {
+  question: string;
+  options?: { label: string; description?: string }[];
+  multi_select?: boolean;
+};
+
+/** The questions of one `ask_user` call, which the owner has not answered yet. */
+export interface Inquiry {
+  id: string;
+  call: string;
+  questions: Query[];
+}
+
 export interface Totals extends Usage {
   /** US dollars, over the replies whose price is known. Absent if none is. */
   cost?: number;
@@ -104,6 +131,8 @@ export interface SessionStatus {
   /** Set while the turn waits for a provider's limit to reset. */
   parked?: { /** In milliseconds since 1970. */ until: number; reason: string };
   questions: Question[];
+  inquiries: Inquiry[];
+  todos: Todo[];
   totals: Totals;
 }
 

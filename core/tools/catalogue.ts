@@ -1,20 +1,41 @@
+// Every tool by name, and which of them a model is told of.
 import * as z from 'zod';
 import type { ToolSpec } from '../models/model.ts';
 import type { Json, JsonObject } from '../util/json.ts';
-import { bash } from './shell/bash.ts';
 import type { Effect, HostMachines } from './call.ts';
+import { fileTools } from './files/tools.ts';
 import type { HostTool } from './host-tool.ts';
-import { machineTools } from './machine-tools.ts';
 import { nodesList } from './host/nodes-list.ts';
 import { runScript } from './host/run-script.ts';
+import { sendUserFile } from './host/send-user-file.ts';
+import { toolSearch } from './host/tool-search.ts';
+import { hostTools } from './host/tools.ts';
+import { workflowRun } from './host/workflow-tools.ts';
+import { machineTools } from './machine-tools.ts';
+import { type Listing, signatureOf } from './signature.ts';
+import type { Tool } from './tool.ts';
 
-const hostTools: HostTool<unknown, Json>[] = [runScript, nodesList];
-const allTools = [...machineTools, ...hostTools];
+type AnyTool = Pick<Tool<unknown, unknown, never>, 'name' | 'description' | 'input' | 'returns' | 'effect'>;
+type Reach = Pick<HostMachines, 'onlyFiles'>;
 
-export const toolNames = allTools.map(({ name }) => name);
+/** In every request, in this order. The rest are declared once a session has loaded them. */
+const ALWAYS_OFFERED = [
+  ...['file_read', 'file_write', 'file_edit', 'glob', 'grep', 'bash'],
+  ...[runScript.name, nodesList.name, toolSearch.name],
+];
+/** The most that tool_search's description names. */
+const NAMED_TOOLS = 50;
+
+const allTools = new Map<string, AnyTool>([...machineTools, ...hostTools].map((tool) => [tool.name, tool]));
+
+export const toolNames = [...allTools.keys()];
 
 /** A script cannot start another: each would bring limits of its own. */
-export const scriptToolNames = toolNames.filter((name) => name !== runScript.name);
+export const scriptToolNames = toolNames.filter((name) => !runsScript(name));
+
+export function runsScript(name: string): boolean {
+  return name === runScript.name || name === workflowRun.name;
+}
 
 export function hostTool(name: string): HostTool<unknown, Json> | undefined {
   return hostTools.find((tool) => tool.name === name);
@@ -25,24 +46,79 @@ export function needsMachine(name: string): boolean {
 }
 
 /** A tool that does not exist changes nothing. */
-export function effectOf(name: string): Effect {
-  return allTools.find((tool) => tool.name === name)?.effect ?? 'reads';
+export function effectOf(name: string, input?: JsonObject): Effect {
+  if (input && hostTool(name)?.onlyReads?.(input)) return 'reads';
+  return allTools.get(name)?.effect ?? 'reads';
 }
 
-let specs: ToolSpec[] | undefined;
+/** How a call is ordered among those of its reply. */
+export function orderOf({ tool, input }: { tool: string; input: JsonObject }): Effect {
+  return hostTool(tool)?.goesAlone ? 'runs' : effectOf(tool, input);
+}
 
-/** The tools as a model is told of them. With `onlyFiles`, nothing that needs a shell or another machine. */
-export function toolSpecs({ onlyFiles }: Pick<HostMachines, 'onlyFiles'> = {}): ToolSpec[] {
-  specs ??= allTools.map(({ name, description, input }) => {
-    const { $schema: _dialect, ...schema } = z.toJSONSchema(input, { io: 'input' });
-    return { name, description, schema: schema as JsonObject };
+/** Whether the tool is of use to a browser that has only its own files. */
+function needsNoNode(name: string): boolean {
+  if (!needsMachine(name)) return name !== nodesList.name;
+  return [...fileTools, sendUserFile].some((tool) => tool.name === name);
+}
+
+function namesFor({ onlyFiles }: Reach): string[] {
+  return onlyFiles ? toolNames.filter(needsNoNode) : toolNames;
+}
+
+const schemas = new Map<string, JsonObject>();
+
+/** A schema is made on first use, so that tools which are not loaded add nothing to start-up. */
+export function listingOf(name: string, { onlyFiles }: Reach): Listing {
+  const { description, input, returns } = allTools.get(name) as AnyTool;
+  let schema = schemas.get(name);
+  if (!schema) {
+    const { $schema: _dialect, ...rest } = z.toJSONSchema(input, { io: 'input' });
+    schemas.set(name, (schema = rest as JsonObject));
+  }
+  return {
+    name,
+    description,
+    schema: onlyFiles ? withoutNode(schema) : schema,
+    returns: runsScript(name) ? undefined : returns,
+  };
+}
+
+export function listings(reach: Reach): Listing[] {
+  return namesFor(reach).map((name) => listingOf(name, reach));
+}
+
+/**
+ * The tools as a model is told of them: those that are always offered, and then `loaded` in its order,
+ * so that loading one more only adds to the end. Without `loaded`, the model is given no way to load any.
+ */
+export function toolSpecs(reach: Reach = {}, loaded?: Iterable<string>): ToolSpec[] {
+  const usable = namesFor(reach);
+  const offered = ALWAYS_OFFERED.filter((name) => loaded || name !== toolSearch.name);
+  const names = [...new Set([...offered, ...(loaded ?? [])])].filter((name) => usable.includes(name));
+  return names.map((name) => {
+    const { description, schema } = listingOf(name, reach);
+    if (name === runScript.name)
+      return { name, schema, description: description + signatures(usable, reach) };
+    if (name === toolSearch.name) return { name, schema, description: description + onDemand(usable) };
+    return { name, schema, description };
   });
-  return onlyFiles
-    ? specs.filter(({ name }) => name !== bash.name && name !== nodesList.name).map(withoutNode)
-    : specs;
 }
 
-function withoutNode(spec: ToolSpec): ToolSpec {
-  const { node: _node, ...properties } = spec.schema.properties as JsonObject;
-  return { ...spec, schema: { ...spec.schema, properties } };
+function signatures(usable: string[], reach: Reach): string {
+  return ALWAYS_OFFERED.filter((name) => usable.includes(name) && name !== toolSearch.name)
+    .map((name) => listingOf(name, reach))
+    .flatMap((listing) => (listing.returns ? `\n${signatureOf(listing)}` : []))
+    .join('');
+}
+
+function onDemand(usable: string[]): string {
+  const names = usable.filter((name) => !ALWAYS_OFFERED.includes(name));
+  const more = names.length > NAMED_TOOLS ? ` and ${names.length - NAMED_TOOLS} more` : '';
+  return ` There are: ${names.slice(0, NAMED_TOOLS).join(', ')}${more}.`;
+}
+
+function withoutNode(schema: JsonObject): JsonObject {
+  const { node: _node, ...properties } = (schema.properties ?? {}) as JsonObject;
+  return { ...schema, properties };
 }

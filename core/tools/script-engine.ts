@@ -39,6 +39,8 @@ export interface ScriptCall {
 export interface ScriptJob {
   /** The body of an async function. */
   code: string;
+  /** The script's global `args`. Without it, an empty object. */
+  args?: Json;
   /** The names that `tools` has inside the script. */
   tools: readonly string[];
   limits: ScriptLimits;

@@ -1,0 +1,12 @@
+import type { SessionEvent } from './events.ts';
+import type { Fold } from './tree.ts';
+
+/** The tools that the model has found with `tool_search` or called by name, in the order of their first use. */
+export class LoadedTools implements Fold {
+  readonly names = new Set<string>();
+
+  apply(event: SessionEvent): void {
+    if (event.type === 'call' && !event.script && event.body) this.names.add(event.body.tool);
+    if (event.type === 'result') for (const name of event.body?.loaded ?? []) this.names.add(name);
+  }
+}

@@ -1,0 +1,73 @@
+import * as z from 'zod';
+import type { HostTool } from '../host-tool.ts';
+import { type Listing, signatureOf } from '../signature.ts';
+import { HOST_LIMITS, words } from './limits.ts';
+
+type Found = { name: string; description: string; signature: string };
+
+/** A match that scores under this share of the best one is noise, and would cost tokens in every later request. */
+const WEAKEST_SHARE = 0.35;
+const FILLERS = new Set(
+  'a an and are as at be by for from i in is it its me my of on or that the this to tool tools with'.split(
+    ' ',
+  ),
+);
+
+export const toolSearch: HostTool<{ query: string }, Found[]> = {
+  name: 'tool_search',
+  // The catalogue adds their names.
+  description: 'Load more tools, by keywords or by a list of names.',
+  input: z.object({ query: words(HOST_LIMITS.queryLength) }),
+  effect: 'reads',
+  returns: '{name: string, description: string, signature: string}[]',
+  async run({ query }, { tools }) {
+    const others = tools().filter(({ name }) => name !== toolSearch.name);
+    return (await findTools(others, query)).map((tool) => ({
+      name: tool.name,
+      description: tool.description,
+      signature: signatureOf(tool),
+    }));
+  },
+  render: (found) =>
+    found.map(({ signature, description }) => `${signature}\n  ${description}`).join('\n') ||
+    'No tool matches. Try other words, or a name from the description of tool_search.',
+  details: (found) => ({ loaded: found.map(({ name }) => name) }),
+};
+
+/** The tools that the query names, and then the best matches for its other words. */
+export async function findTools(tools: readonly Listing[], query: string): Promise<Listing[]> {
+  const byName = new Map(tools.map((tool) => [tool.name.toLowerCase(), tool]));
+  const terms = query
+    .replace(/^\s*select:/i, '')
+    .split(/[\s,]+/)
+    .filter(Boolean);
+  const named = terms.flatMap((term) => byName.get(term.toLowerCase()) ?? []);
+  if (named.length === terms.length) return [...new Set(named)];
+
+  const { default: MiniSearch } = await import('minisearch');
+  const index = new MiniSearch<Listing & { inputs: string }>({
+    idField: 'name',
+    fields: ['name', 'description', 'inputs'],
+    tokenize: (text) => text.split(/[^\p{L}\p{N}]+|(?<=\p{Ll})(?=\p{Lu})/u),
+    processTerm: stemOf,
+  });
+  index.addAll(
+    tools.map((tool) => ({ ...tool, inputs: Object.keys(tool.schema.properties ?? {}).join(' ') })),
+  );
+  const ranked = index.search(query, {
+    boost: { name: 3 },
+    prefix: (term) => term.length > 2,
+    fuzzy: (term) => term.length > 4 && 0.2,
+  });
+  const best = ranked
+    .filter(({ score }) => score >= (ranked[0]?.score ?? 0) * WEAKEST_SHARE)
+    .slice(0, HOST_LIMITS.foundTools)
+    .flatMap(({ id }) => tools.find(({ name }) => name === id) ?? []);
+  return [...new Set([...named, ...best])];
+}
+
+/** Only a plural's ending goes. Prefix and fuzzy matching cover the other forms. */
+function stemOf(word: string): string | undefined {
+  const term = word.toLowerCase();
+  return FILLERS.has(term) ? undefined : term.replace(/(?<=..[^s])s$/, '');
+}

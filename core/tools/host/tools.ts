@@ -1,0 +1,25 @@
+import type { Json } from '../../util/json.ts';
+import type { HostTool } from '../host-tool.ts';
+import { askUser } from './ask-user.ts';
+import { nodesList } from './nodes-list.ts';
+import { runScript } from './run-script.ts';
+import { sessionState } from './session-state.ts';
+import { sleepTool } from './sleep.ts';
+import { structuredOutput } from './structured-output.ts';
+import { todo } from './todo.ts';
+import { toolSearch } from './tool-search.ts';
+import { workflowList, workflowRun, workflowSave } from './workflow-tools.ts';
+
+export const hostTools: readonly HostTool<unknown, Json>[] = [
+  runScript,
+  nodesList,
+  toolSearch,
+  todo,
+  askUser,
+  sleepTool,
+  sessionState,
+  structuredOutput,
+  workflowSave,
+  workflowList,
+  workflowRun,
+];
