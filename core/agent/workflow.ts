@@ -4,6 +4,7 @@ import type { WorkflowRun } from '../session/progress.ts';
 import { runCall } from './calls.ts';
 import type { Drive } from './host.ts';
 import type { TurnEnd } from './loop.ts';
+import { deliverOutput } from './output.ts';
 import { ownReply } from './reply.ts';
 
 export async function runWorkflow(drive: Drive, run: WorkflowRun, signal: AbortSignal): Promise<TurnEnd> {
@@ -13,6 +14,7 @@ export async function runWorkflow(drive: Drive, run: WorkflowRun, signal: AbortS
     const { id } = await drive.lease.append({ type: 'call', body });
     await ownReply(drive, { type: 'call', id });
     await runCall(drive, { id, ...body }, { signal, want: 'text' });
+    await deliverOutput(drive);
   }
   if (run.status === 'done') return { reason: 'done', text: '' };
   return signal.aborted

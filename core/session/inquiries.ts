@@ -15,7 +15,7 @@ export class Inquiries implements Fold {
 
   apply(event: SessionEvent): void {
     if (event.type === 'inquiry') this.#byCall.set(event.call, event);
-    else if (event.type === 'end') this.#byCall.clear();
+    else if (event.type === 'end' || event.type === 'rewind') this.#byCall.clear();
     else if (event.type === 'result')
       for (const call of this.#byCall.keys()) if (isWithinCall(event.call, call)) this.#byCall.delete(call);
   }

@@ -90,11 +90,19 @@ export class Progress implements Fold {
       case 'wake':
         this.parked = undefined;
         break;
+      case 'rewind':
+        this.settings = event.settings;
+        this.#end();
+        break;
       case 'end':
-        this.working = this.hasFallenBack = false;
-        this.parked = this.output = this.workflow = undefined;
-        for (const map of [this.openCalls, this.asks, this.scriptCalls]) map.clear();
+        this.#end();
     }
+  }
+
+  #end(): void {
+    this.working = this.hasFallenBack = false;
+    this.parked = this.output = this.workflow = undefined;
+    for (const map of [this.openCalls, this.asks, this.scriptCalls]) map.clear();
   }
 
   #take(note: SessionEvent | undefined): void {

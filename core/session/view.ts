@@ -5,6 +5,7 @@ import type { Permissions } from '../policy/grants.ts';
 import type { Mode } from '../policy/modes.ts';
 import type { CallResult, SecretPrompt } from '../tools/call.ts';
 import type { JsonObject } from '../util/json.ts';
+import type { RewindItem } from './rewind.ts';
 
 /** The longest message, in characters. */
 export const MAX_MESSAGE_LENGTH = 1_000_000;
@@ -81,6 +82,7 @@ export type Item =
   /** A notice tells of something that the loop did by itself, such as turning to the fallback model. */
   | { kind: 'text' | 'thinking' | 'notice'; id: string; text: string }
   | CallItem
+  | RewindItem
   /** How a turn ended, unless it ended well. */
   | {
       kind: 'end';

@@ -1,6 +1,5 @@
 <script lang="ts">
   import type { CallItem } from '../../../core/session/view.ts';
-  import { count } from '../format.ts';
   import Attachments from '../media/Attachments.svelte';
   import type { SessionView } from '../state/session.svelte.ts';
   import { diffLines } from '../text/diff.ts';
@@ -10,7 +9,7 @@
   import Self from './CallCard.svelte';
   import CallDetails from './CallDetails.svelte';
   import CallState from './CallState.svelte';
-  import { lookOf, machinesOf, outputOf, textField } from './tools.ts';
+  import { lookOf, machinesOf, outputOf, subjectOf } from './tools.ts';
 
   const DIFF_PREVIEW_LINES = 14;
 
@@ -26,9 +25,7 @@
   let open = $state(false);
   const { result } = $derived(call);
   const look = $derived(lookOf(call.tool));
-  const subject = $derived(
-    result?.steps ? count(result.steps.length, 'call') : textField(call, look.subject),
-  );
+  const subject = $derived(subjectOf(call));
   const machines = $derived(machinesOf(call));
   const diff = $derived(result?.diff ? diffLines(result.diff) : undefined);
   const output = $derived(result ? outputOf(result) : view.live.running[call.id]);

@@ -1,4 +1,5 @@
 import type { CallItem, Item } from '../../../core/session/view.ts';
+import { runsScript } from './tools.ts';
 
 /** An item with a known id replaces it in place; others go at the end. */
 export function mergeItems(items: Item[], changes: Item[]): Item[] {
@@ -13,7 +14,7 @@ export interface Rows {
 }
 
 export function rowsOf(items: Item[]): Rows {
-  const scripts = items.filter((item) => item.kind === 'call' && item.tool === 'run_script');
+  const scripts = items.filter((item) => item.kind === 'call' && runsScript(item));
   const rows: Rows = { top: [], nested: new Map(scripts.map(({ id }) => [id, []])) };
   for (const item of items) {
     const siblings = item.kind === 'call' && item.script ? rows.nested.get(item.script) : undefined;

@@ -1,26 +1,103 @@
 import type { CallItem } from '../../../core/session/view.ts';
+import type { Json, JsonObject } from '../../../core/util/json.ts';
+import { count } from '../format.ts';
 import type { IconName } from '../ui/icons.ts';
 
 interface Look {
   label: string;
   icon: IconName;
-  /** The field of the input that says what the call is about. */
-  subject?: string;
+  /** What the call is about: a field of the input, or a way to word it. */
+  subject?: string | ((input: JsonObject) => Json[]);
+}
+
+const fields =
+  (...names: string[]) =>
+  (input: JsonObject): Json[] =>
+    names.map((name) => input[name] ?? null);
+
+/** That field of each object in a list. */
+function each(list: Json | undefined, field: string): string {
+  const objects = (Array.isArray(list) ? list : []) as (JsonObject | null)[];
+  return [...new Set(objects.map((object) => object?.[field]))]
+    .filter((value) => typeof value === 'string')
+    .join(', ');
 }
 
 const LOOKS = new Map<string, Look>([
   ['bash', { label: 'Run', icon: 'terminal', subject: 'command' }],
+  ['monitor', { label: 'Watch job', icon: 'eye', subject: 'job' }],
+  ['job_stop', { label: 'Stop job', icon: 'stop', subject: 'job' }],
   ['file_read', { label: 'Read', icon: 'file', subject: 'path' }],
   ['file_write', { label: 'Write', icon: 'edit', subject: 'path' }],
   ['file_edit', { label: 'Edit', icon: 'edit', subject: 'path' }],
+  ['file_stage', { label: 'Stage changes', icon: 'edit', subject: ({ changes }) => [each(changes, 'path')] }],
+  [
+    'file_apply',
+    {
+      label: 'Apply changes',
+      icon: 'edit',
+      subject: ({ changes, staged = null }) => [each(changes, 'path') || staged],
+    },
+  ],
+  ['notebook_edit', { label: 'Edit notebook', icon: 'edit', subject: 'path' }],
   ['glob', { label: 'Find', icon: 'search', subject: 'pattern' }],
   ['grep', { label: 'Search', icon: 'search', subject: 'pattern' }],
+  ['web_fetch', { label: 'Fetch page', icon: 'globe', subject: 'url' }],
+  ['web_search', { label: 'Search the web', icon: 'search', subject: 'query' }],
+  ['browser', { label: 'Browser', icon: 'globe', subject: fields('action', 'url', 'ref', 'text') }],
+  ['computer', { label: 'Computer', icon: 'machine', subject: 'action' }],
+  ['enter_worktree', { label: 'Enter worktree', icon: 'branch', subject: 'name' }],
+  ['exit_worktree', { label: 'Leave worktree', icon: 'branch' }],
+  ['list_worktrees', { label: 'List worktrees', icon: 'branch' }],
+  ['config', { label: 'Settings', icon: 'settings', subject: fields('operation', 'key') }],
   ['run_script', { label: 'Script', icon: 'code' }],
+  ['workflow_run', { label: 'Workflow', icon: 'play', subject: 'name' }],
+  ['workflow_save', { label: 'Save workflow', icon: 'code', subject: 'name' }],
+  ['workflow_list', { label: 'List workflows', icon: 'list', subject: 'name' }],
   ['nodes_list', { label: 'List machines', icon: 'machine' }],
+  ['tool_search', { label: 'Load tools', icon: 'search', subject: 'query' }],
+  ['session_state', { label: 'State', icon: 'list', subject: fields('operation', 'namespace', 'key') }],
+  [
+    'todo',
+    {
+      label: 'Tasks',
+      icon: 'list',
+      subject: ({ todos }) => [Array.isArray(todos) && count(todos.length, 'task')],
+    },
+  ],
+  [
+    'ask_user',
+    {
+      label: 'Ask',
+      icon: 'question',
+      subject: ({ questions, question = null }) => [each(questions, 'question') || question],
+    },
+  ],
+  [
+    'sleep',
+    {
+      label: 'Wait',
+      icon: 'clock',
+      subject: ({ seconds }) => [typeof seconds === 'number' && `${seconds} s`],
+    },
+  ],
+  ['send_user_file', { label: 'Send file', icon: 'download', subject: 'path' }],
+  ['structured_output', { label: 'Answer', icon: 'code' }],
 ]);
 
 export function lookOf(tool: string): Look {
   return LOOKS.get(tool) ?? { label: tool, icon: 'bolt' };
+}
+
+export function subjectOf({ tool, input, result }: CallItem): string {
+  const { subject } = lookOf(tool);
+  const parts = typeof subject === 'string' ? [input[subject]] : (subject?.(input) ?? []);
+  const words = parts.filter((part) => typeof part === 'string' || typeof part === 'number').join(' ');
+  return [words, result?.steps && count(result.steps.length, 'call')].filter(Boolean).join(' · ');
+}
+
+export function runsScript({ tool }: CallItem): boolean {
+  return tool === 'run_script' || tool === 'workflow_run';
 }
 
 /** The machine that a call runs on. For a script, those that its steps ran on. */
