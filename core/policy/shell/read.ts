@@ -1,6 +1,7 @@
 import type { Dialect, Reading } from './reading.ts';
 
-export async function readCommand(command: string, _dialect: Dialect = 'bash'): Promise<Reading> {
-  const part = { text: command, words: command.split(' '), wrapped: false, risk: 'changes' as const };
-  return { parts: [part], mentions: [], setsVariables: false };
+/** Finds every program that a command may start, and the files that it names. The grammar loads on first use. */
+export async function readCommand(command: string, dialect: Dialect = 'bash'): Promise<Reading> {
+  if (dialect === 'powershell') return (await import('./powershell.ts')).readPowerShell(command);
+  return (await import('./bash.ts')).readBash(command);
 }

@@ -1,4 +1,5 @@
 // A shell command, as policy sees it.
+import type { Arg } from './args.ts';
 
 export type Dialect = 'bash' | 'powershell';
 
@@ -16,6 +17,15 @@ export interface Part {
   risk: Risk;
   /** For a dangerous part, the end of a sentence that begins with its text: "deletes folders by force". */
   why?: string;
+  /**
+   * It needs no allow rule of its own beside parts that have one: it is harmless (`true`, `set -e`, the
+   * `timeout` before a command), or its wrapper's rule speaks for it (the `tsc` of `npx tsc`).
+   */
+  implied?: boolean;
+  /** What is known of each word. For matching only, as is `within`: neither belongs in a record. */
+  args?: Arg[];
+  /** The wrappers around it, and how many of each one's words it takes to spell out this part's name. */
+  within?: { args: Arg[]; through: number }[];
 }
 
 /** A file that the command names, as it is spelt, and so relative to the project folder unless it begins with `/` or `~`. */

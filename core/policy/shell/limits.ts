@@ -1,0 +1,19 @@
+/** Past any of these a command counts as unread, and so as able to run anything. */
+export const READING_LIMITS = {
+  /** Of the command, and of every script in it that is read again (`sh -c`, `eval`). */
+  characters: 4_000_000,
+  parts: 10_000,
+  /** Counted again behind each wrapper. */
+  words: 500_000,
+  /** Wrappers and scripts inside one another. */
+  wrappers: 32,
+} as const;
+
+/** A brace expansion with more words than this counts as unknown words. */
+export const MAX_BRACE_WORDS = 256;
+/** When `cd` leaves more folders possible than this, the folder counts as unknown. */
+export const MAX_FOLDERS = 8;
+export const MAX_PATH = 4096;
+export const MAX_PATTERN = 2000;
+/** A longer command is not worth a rule of its own. */
+export const MAX_OFFERED_PATTERN = 300;
