@@ -1,3 +1,20 @@
+import { join } from 'node:path';
+import { lazyCheckpoints } from '../../../core/tools/git/checkpoints/lazy.ts';
+import { WORKTREE_LIMITS } from '../../../core/tools/git/limits.ts';
 import type { Git } from '../../../core/tools/git/machine.ts';
+import { ownFilters, runGit } from './run.ts';
 
-export const gitOf = (_home: string): Git => ({});
+export const gitOf = (home: string): Git => ({
+  checkpoints: lazyCheckpoints(async () =>
+    (await import('./checkpoints.ts')).checkpointsIn(join(home, 'checkpoints')),
+  ),
+
+  async run(dir, args, signal) {
+    const options = { signal, timeoutMs: WORKTREE_LIMITS.gitMs };
+    const { stdout, ...outcome } = await runGit(dir, args, {
+      ...options,
+      off: await ownFilters(dir, options),
+    });
+    return { ...outcome, stdout: stdout.toString() };
+  },
+});

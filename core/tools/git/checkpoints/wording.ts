@@ -1,0 +1,52 @@
+// What the owner is told of all that a checkpoint does not cover.
+import { figure } from '../../wording.ts';
+import type { CheckpointLimits } from '../limits.ts';
+import type { Obstacle } from './plan.ts';
+import type { Snapshot } from './snapshot.ts';
+
+const NAMED = 5;
+
+const OBSTACLES: Record<Obstacle, string> = {
+  not_kept: 'Changed, but too large or unreadable when the checkpoint was made, so not put back',
+  cannot_keep: 'Left in place, being too large or unreadable to keep for an undo',
+  in_the_way: 'Not put back, because something that is ignored or left out is in the way',
+};
+
+export const shown = (path: string): string => path.slice(1).toWellFormed();
+
+const megabytes = (bytes: number): string => `${figure(Math.ceil(bytes / 1024 / 1024))} MB`;
+
+function listed(paths: string[]): string {
+  const more = paths.length - NAMED;
+  return (
+    paths.toSorted().slice(0, NAMED).map(shown).join(', ') + (more > 0 ? ` and ${figure(more)} more` : '')
+  );
+}
+
+export function partialNote(dir: string, why: Snapshot['partial'], limits: CheckpointLimits): string {
+  const cause = why === 'home' ? 'holds your home folder' : `has over ${figure(limits.entries)} files`;
+  return (
+    `${dir} ${cause}, so rewind covers only what the file tools write there, and not what commands change. ` +
+    (why === 'home' ? "Work in a project's own folder." : 'Work in a smaller folder, or add to .gitignore.')
+  );
+}
+
+export function keepWarning(dir: string, snapshot: Snapshot, limits: CheckpointLimits): string | undefined {
+  const pathsOf = (kind: string): string[] =>
+    [...snapshot.entries].flatMap(([path, entry]) => (entry.kind === kind ? path : []));
+  const [large, unreadable] = [pathsOf('large'), pathsOf('unreadable')];
+  const sizes = `${megabytes(limits.fileBytes)} a file and ${megabytes(limits.folderBytes)} in all`;
+  const sentences = [
+    snapshot.partial && partialNote(dir, snapshot.partial, limits),
+    large.length && `Rewind does not cover ${listed(large)}: a checkpoint holds ${sizes}.`,
+    unreadable.length && `Rewind does not cover ${listed(unreadable)}, which could not be read.`,
+  ];
+  return sentences.filter(Boolean).join(' ') || undefined;
+}
+
+export function leftNotes(left: Map<string, Obstacle>): string[] {
+  return Object.entries(OBSTACLES).flatMap(([obstacle, words]) => {
+    const paths = [...left].flatMap(([path, met]) => (met === obstacle ? path : []));
+    return paths.length ? `${words}: ${listed(paths)}.` : [];
+  });
+}
