@@ -10,11 +10,13 @@ import {
 
 interface Options extends Partial<ScriptLimits> {
   signal?: AbortSignal;
+  args?: any;
   /** What `tools.work` does. */
   work?(call: ScriptCall): Promise<any>;
 }
 
 const MB = 1024 * 1024;
+const NEST = 'let deep = []; for (let i = 0; i < 1e5; i++) deep = [deep];';
 const forever = () => new Promise<never>(() => {});
 
 function gate() {
@@ -23,10 +25,14 @@ function gate() {
 }
 
 export function engineCases(engine: () => ScriptEngine) {
-  async function run(code: string, { signal = new AbortController().signal, work, ...limits }: Options = {}) {
+  async function run(
+    code: string,
+    { signal = new AbortController().signal, work, args, ...limits }: Options = {},
+  ) {
     const calls: ScriptCall[] = [];
     const outcome = await engine().run({
       code,
+      args,
       tools: ['echo', 'fail', 'work'],
       limits: { ...SCRIPT_PRESETS.quick, timeoutMs: 60_000, ...limits },
       signal,
@@ -61,6 +67,12 @@ export function engineCases(engine: () => ScriptEngine) {
       ['deep recursion within the limit works', 'const f = (n) => n && f(n - 1) + 1; return f(800)', '800'],
     ])('%s', async (_, code, output) => {
       expect(await outputOf(code)).toBe(output);
+    });
+
+    test('a script reads its input from args, which is empty if none is given and may be shadowed', async () => {
+      expect(await outputOf('return args.who', { args: { who: 'a"\0😀' } })).toBe('a"\0😀');
+      expect(await outputOf('return args')).toBe('{}');
+      expect(await outputOf('const args = 5; return args')).toBe('5');
     });
 
     test('a script that logs and returns nothing is told to return', async () => {
@@ -211,7 +223,20 @@ export function engineCases(engine: () => ScriptEngine) {
       ['recursion that tries again', 'const f = () => { try { f() } catch { f() } }; f()', /stack limit/],
       ['endless async recursion', 'const f = async () => await f(); await f()', /stack limit/],
       ['endless recursion through a built-in', 'const f = () => [1].map(f); f()', /stack limit/],
-      ['JSON nested too deeply', 'JSON.parse("[".repeat(1e5))', /stack limit/],
+      ['JSON nested too deeply to parse', 'JSON.parse("[".repeat(1e5))', /stack limit/],
+      ['JSON nested too deeply to write', `${NEST} JSON.stringify(deep)`, /stack limit/],
+      ['JSON nested too deeply to pass to a tool', `${NEST} await tools.work({ deep })`, /stack limit/],
+      [
+        'a loop over a slow built-in',
+        'const all = new Array(1e6).fill(0); for (;;) all.indexOf(1)',
+        /time limit is 500 ms/,
+        { timeoutMs: 500 },
+      ],
+      [
+        'a string that doubles',
+        'let s = "x".repeat(1e6); for (;;) (s += s).indexOf("y")',
+        /memory limit of 64 MB/,
+      ],
       [
         'an input that is too long',
         'await tools.work("x".repeat(33 << 20))',
@@ -219,11 +244,24 @@ export function engineCases(engine: () => ScriptEngine) {
         { memoryBytes: 512 * MB },
       ],
     ])('%s', (_, code, reason, options) => {
-      test('ends the script, even inside try', async () => {
+      test('ends the script, even inside try, and the next script runs', async () => {
         const { calls, ...outcome } = await run(`try { ${code} } catch {} await tools.echo()`, options);
         expect(outcome).toEqual({ success: false, output: expect.stringMatching(reason) });
         expect(calls.map((call) => call.tool)).not.toContain('echo');
+        expect(await outputOf('return tools.echo([1])')).toBe('[1]');
       });
+    });
+
+    test('JSON nested too deeply to return names the stack limit, and the next script runs', async () => {
+      expect(await reasonOf(`${NEST} return deep`)).toMatch(/stack limit.*nested/);
+      expect(await outputOf('return 1')).toBe('1');
+    });
+
+    test('a script gets its own memory limit, not that of the one before it', async () => {
+      const code = 'return new Uint8Array(100 << 20).length';
+      expect(await reasonOf(code)).toMatch(/memory limit of 64 MB/);
+      expect(await outputOf(code, { memoryBytes: 256 * MB })).toBe(String(100 * MB));
+      expect(await reasonOf(code)).toMatch(/memory limit of 64 MB/);
     });
 
     test('a request for more memory than WebAssembly has names the memory limit', async () => {

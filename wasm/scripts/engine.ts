@@ -1,4 +1,5 @@
-import type { ScriptEngine } from '../../core/tools/script-engine.ts';
+import type { ScriptEngine, ScriptLimits } from '../../core/tools/script-engine.ts';
+import { systemClock } from '../../core/util/clock.ts';
 import { messageOf } from '../../core/util/errors.ts';
 import { broken, MAX_CODE_LENGTH, stopped, tooMuchCode } from './failures.ts';
 import type { SpawnThread } from './messages.ts';
@@ -14,9 +15,12 @@ export function threadedScriptEngine(spawn: SpawnThread): ScriptEngine {
     return supervisor;
   }
 
-  function warmUp(): void {
+  /** The next script is likely to have the limits of the last. */
+  function warmUp({ memoryBytes }: ScriptLimits): void {
+    if (spare) return;
     try {
-      spare ??= new Supervisor(spawn);
+      spare = new Supervisor(spawn);
+      spare.prepare(memoryBytes);
     } catch {
       // The next script starts a thread itself, and reports why it cannot.
     }
@@ -31,7 +35,8 @@ export function threadedScriptEngine(spawn: SpawnThread): ScriptEngine {
       } catch (error) {
         return broken(messageOf(error));
       } finally {
-        warmUp();
+        // Starting a thread takes longer than a short script, whose result need not wait for it.
+        systemClock.after(0, () => warmUp(job.limits));
       }
     },
   };

@@ -46,7 +46,7 @@ export const tooMuchMemory = ({ memoryBytes }: ScriptLimits): ScriptOutcome =>
 export const tooDeep = (): ScriptOutcome =>
   failure(
     `The script went over its stack limit of ${STACK_BYTES / KB} KB. ` +
-      'Look for endless recursion, or use a loop in its place.',
+      'Look for endless recursion or for data that is nested too deeply, and use a loop in place of recursion.',
   );
 
 export const tooMuchOutput = (length: number, { outputLength }: ScriptLimits): ScriptOutcome =>

@@ -18,15 +18,13 @@ export interface Instance {
   vm: QuickJSContext;
   /** Whether the stack has ever gone past its limit, even if the script caught the error. */
   overflowed(): boolean;
+  /** From now on `exceed` is told of a limit at the moment it is passed, before the script can react. */
+  watch(limits: ScriptLimits, exceed: (outcome: ScriptOutcome) => void): void;
 }
 
-/** `exceed` is told of a limit at the moment it is passed, before the script can react. */
-export async function instantiate(
-  wasmModule: WebAssembly.Module,
-  limits: ScriptLimits,
-  exceed: (outcome: ScriptOutcome) => void,
-): Promise<Instance> {
-  const wasmMemory = boundedMemory(limits.memoryBytes, () => exceed(tooMuchMemory(limits)));
+export async function instantiate(wasmModule: WebAssembly.Module, memoryBytes: number): Promise<Instance> {
+  let onFull = (): void => {};
+  const wasmMemory = boundedMemory(memoryBytes, () => onFull());
   const quickjs = await newQuickJSWASMModuleFromVariant(newVariant(variant, { wasmModule, wasmMemory }));
   // The stack grows down from where the heap begins, which is where the first allocation lands.
   const stackTop = quickjs.getFFI().QTS_NewRuntime();
@@ -36,18 +34,19 @@ export async function instantiate(
   const overflowed = (): boolean =>
     !isBlank(new Int32Array(wasmMemory.buffer, margin, STACK_MARGIN_BYTES / 4));
 
-  let operations = -OPERATIONS_PER_POLL; // The first poll comes before any work.
-  const runtime = quickjs.newRuntime({
-    maxStackSizeBytes: STACK_BYTES + STACK_MARGIN_BYTES,
-    interruptHandler() {
+  const runtime = quickjs.newRuntime({ maxStackSizeBytes: STACK_BYTES + STACK_MARGIN_BYTES });
+  const watch: Instance['watch'] = (limits, exceed) => {
+    let operations = 0;
+    onFull = () => exceed(tooMuchMemory(limits));
+    runtime.setInterruptHandler(() => {
       operations += OPERATIONS_PER_POLL;
       if (overflowed()) exceed(tooDeep());
       else if (operations > limits.operations) exceed(tooManyOperations(limits));
       else return false;
       return true;
-    },
-  });
-  return { vm: runtime.newContext(), overflowed };
+    });
+  };
+  return { vm: runtime.newContext(), overflowed, watch };
 }
 
 /** A plain loop, since it runs at every poll. */

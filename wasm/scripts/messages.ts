@@ -1,9 +1,16 @@
 // What passes between a host and the thread that runs one script. Values travel as JSON text.
 import type { ScriptLimits, ScriptOutcome } from '../../core/tools/script-engine.ts';
 
+/** Has a spare thread get ready for a script with this much memory. */
+export interface Prepare {
+  type: 'prepare';
+  memoryBytes: number;
+}
+
 export interface Start {
   type: 'start';
   code: string;
+  argsJson: string;
   tools: readonly string[];
   limits: ScriptLimits;
 }
@@ -23,7 +30,7 @@ export interface Call {
   json: string;
 }
 
-export type ToThread = Start | Answer;
+export type ToThread = Prepare | Start | Answer;
 
 export type FromThread =
   { type: 'started' } | Call | { type: 'ended'; outcome: ScriptOutcome } | { type: 'broken'; reason: string };

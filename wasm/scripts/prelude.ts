@@ -1,11 +1,11 @@
 /**
- * Runs inside QuickJS before the script, and gives it `tools` and `console`. It is text because a
+ * Runs inside QuickJS before the script, and gives it `tools`, `args` and `console`. It is text because a
  * bundler would rewrite a function. Strings leave as JSON, since a C string ends at the first NUL.
  */
-export const PRELUDE = `(host, namesJson) => {
+export const PRELUDE = `(host) => {
   'use strict';
   const { parse, stringify } = JSON;
-  const names = parse(namesJson);
+  let names;
   const waiting = Object.create(null);
   let logged = false;
 
@@ -35,9 +35,6 @@ export const PRELUDE = `(host, namesJson) => {
 
   // 'await' and JSON.stringify look for these two on any object.
   const isProbe = (key) => typeof key === 'symbol' || key === 'then' || key === 'toJSON';
-  globalThis.tools = new Proxy(Object.fromEntries(names.map((name) => [name, caller(name)])), {
-    get: (known, key) => (key in known || isProbe(key) ? known[key] : unknown(key)),
-  });
   globalThis.console = new Proxy({}, {
     get: (_, key) => (isProbe(key) ? undefined : () => void (logged = true)),
   });
@@ -62,6 +59,13 @@ export const PRELUDE = `(host, namesJson) => {
 
   return {
     fail,
+    open(namesJson, argsJson) {
+      names = parse(namesJson);
+      globalThis.args = parse(argsJson);
+      globalThis.tools = new Proxy(Object.fromEntries(names.map((name) => [name, caller(name)])), {
+        get: (known, key) => (key in known || isProbe(key) ? known[key] : unknown(key)),
+      });
+    },
     async run(script) {
       try {
         const output = render(await script());

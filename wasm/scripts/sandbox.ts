@@ -3,7 +3,7 @@ import type { ScriptLimits, ScriptOutcome } from '../../core/tools/script-engine
 import { messageOf } from '../../core/util/errors.ts';
 import * as failures from './failures.ts';
 import type { Instance } from './instance.ts';
-import type { Answer, FromThread } from './messages.ts';
+import type { Answer, FromThread, Start } from './messages.ts';
 import { PRELUDE } from './prelude.ts';
 import { asFunction, explain, linesOf, SCRIPT_FILE } from './source.ts';
 
@@ -13,6 +13,7 @@ import { asFunction, explain, linesOf, SCRIPT_FILE } from './source.ts';
  */
 export class Sandbox {
   readonly #guest: QuickJSHandle;
+  #limits!: ScriptLimits;
   #lines: string[] = [];
   #callsMade = 0;
   #callsAnswered = 0;
@@ -20,8 +21,6 @@ export class Sandbox {
 
   constructor(
     private readonly instance: Instance,
-    tools: readonly string[],
-    private readonly limits: ScriptLimits,
     private readonly post: (message: FromThread) => void,
   ) {
     const { vm } = instance;
@@ -30,12 +29,15 @@ export class Sandbox {
       vm.setProp(host, name, vm.newFunction(name, implementation));
     }
     const prelude = vm.evalCode(PRELUDE, 'prelude.js', { type: 'global' }).unwrap();
-    this.#guest = vm.callFunction(prelude, vm.undefined, host, vm.newString(JSON.stringify(tools))).unwrap();
+    this.#guest = vm.callFunction(prelude, vm.undefined, host).unwrap();
   }
 
-  start(code: string): void {
+  start({ code, argsJson, tools, limits }: Start): void {
+    this.#limits = limits;
+    this.instance.watch(limits, (outcome) => this.post({ type: 'ended', outcome }));
     this.#lines = linesOf(code);
     this.#step(({ vm }) => {
+      this.#tell('open', vm.newString(JSON.stringify(tools)), vm.newString(argsJson));
       const script = vm.evalCode(asFunction(this.#lines), SCRIPT_FILE, { type: 'global' });
       if (script.error) this.#tell('fail', script.error);
       else this.#tell('run', script.value);
@@ -62,7 +64,7 @@ export class Sandbox {
     this.#end(this.#output === undefined ? failures.neverSettles() : { success: true, output: this.#output });
   }
 
-  #tell(method: 'run' | 'fail' | 'answer', ...args: QuickJSHandle[]): void {
+  #tell(method: 'open' | 'run' | 'fail' | 'answer', ...args: QuickJSHandle[]): void {
     this.instance.vm.callMethod(this.#guest, method, args).unwrap().dispose();
     for (const arg of args) arg.dispose();
   }
@@ -84,20 +86,20 @@ export class Sandbox {
   #call(tool: string, input: QuickJSHandle, length: number): void {
     const ordinal = ++this.#callsMade;
     if (this.instance.overflowed()) return this.#end(failures.tooDeep());
-    if (ordinal > this.limits.calls) return this.#end(failures.tooManyCalls(this.limits));
+    if (ordinal > this.#limits.calls) return this.#end(failures.tooManyCalls(this.#limits));
     if (length > failures.MAX_INPUT_LENGTH) return this.#end(failures.tooMuchInput(tool, length));
     this.post({ type: 'call', ordinal, tool, json: this.instance.vm.getString(input) });
   }
 
   #fits(length: number): boolean {
-    if (length <= this.limits.outputLength) return true;
-    this.#end(failures.tooMuchOutput(length, this.limits));
+    if (length <= this.#limits.outputLength) return true;
+    this.#end(failures.tooMuchOutput(length, this.#limits));
     return false;
   }
 
   #fail(error: string, stack: string): void {
     // A request for 2 GB or more fails before the memory is asked to grow.
-    if (error === 'InternalError: out of memory') return this.#end(failures.tooMuchMemory(this.limits));
+    if (error === 'InternalError: out of memory') return this.#end(failures.tooMuchMemory(this.#limits));
     if (error.endsWith('Error: stack overflow')) return this.#end(failures.tooDeep());
     this.#end(failures.failure(explain(error, stack, this.#lines)));
   }

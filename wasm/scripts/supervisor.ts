@@ -24,9 +24,15 @@ export class Supervisor {
     return !this.#ended;
   }
 
+  /** Has the thread do now all that does not depend on the script. */
+  prepare(memoryBytes: number): void {
+    this.#thread.send({ type: 'prepare', memoryBytes });
+  }
+
   run(job: ScriptJob): Promise<ScriptOutcome> {
     return new Promise((resolve) => {
-      this.#thread.send({ type: 'start', code: job.code, tools: [...job.tools], limits: job.limits });
+      const { code, args = {}, tools, limits } = job;
+      this.#thread.send({ type: 'start', code, argsJson: JSON.stringify(args), tools: [...tools], limits });
       const countdown = this.#endAfter(START_UP_MS, broken('QuickJS did not load in a minute'));
       this.#script = { job, countdown, resolve };
       job.signal.addEventListener('abort', this.#stop);

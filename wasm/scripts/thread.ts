@@ -9,6 +9,7 @@ export function serveScript(
   send: (message: FromThread) => void,
 ): (message: ToThread) => void {
   let sandbox: Sandbox | undefined;
+  let prepared: { memoryBytes: number; sandbox: Promise<Sandbox> } | undefined;
   let ended = false;
 
   // A script can run on for a moment after its end, and must not flood the host meanwhile.
@@ -17,19 +18,26 @@ export function serveScript(
     ended ||= message.type === 'ended';
   }
 
-  async function start({ code, tools, limits }: Start): Promise<void> {
-    const instance = await instantiate(await compiling, limits, (outcome) =>
-      post({ type: 'ended', outcome }),
-    );
-    sandbox = new Sandbox(instance, tools, limits, post);
+  async function open(memoryBytes: number): Promise<Sandbox> {
+    return new Sandbox(await instantiate(await compiling, memoryBytes), post);
+  }
+
+  async function start(message: Start): Promise<void> {
+    const { memoryBytes } = message.limits;
+    // A memory's maximum is fixed when it is made.
+    sandbox = await (prepared?.memoryBytes === memoryBytes ? prepared.sandbox : open(memoryBytes));
     post({ type: 'started' });
-    sandbox.start(code);
+    sandbox.start(message);
   }
 
   const report = (error: unknown): void => post({ type: 'broken', reason: messageOf(error) });
   compiling.catch(report);
   return (message) => {
     if (message.type === 'start') start(message).catch(report);
-    else sandbox?.answer(message);
+    else if (message.type === 'answer') sandbox?.answer(message);
+    else {
+      prepared = { memoryBytes: message.memoryBytes, sandbox: open(message.memoryBytes) };
+      prepared.sandbox.catch(report);
+    }
   };
 }

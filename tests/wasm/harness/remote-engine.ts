@@ -36,6 +36,7 @@ export async function remoteEngine(page: Page, url: string): Promise<ScriptEngin
       await tell('run', {
         id,
         code: job.code,
+        args: job.args,
         tools: job.tools,
         limits: job.limits,
         stopped: job.signal.aborted,

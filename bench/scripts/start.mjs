@@ -1,0 +1,66 @@
+import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import { build } from 'esbuild';
+import { bundleScriptThread } from '../../scripts/bundle.mjs';
+import { root } from '../../scripts/project.mjs';
+
+const RUNS = 21;
+/** Time for the spare thread to get ready. A model's next reply takes longer. */
+const REST_MS = 400;
+
+const median = (times) => times.toSorted((a, b) => a - b)[times.length >> 1];
+
+async function timed(task) {
+  const began = performance.now();
+  await task();
+  return performance.now() - began;
+}
+
+/** The command's own engine and thread, bundled as its build does. */
+async function loadEngine(folder) {
+  const contents = `export { nodeScriptEngine } from './node/scripts/engine.ts';
+    export { SCRIPT_PRESETS } from './core/tools/script-engine.ts';
+    export { scriptToolNames } from './core/tools/catalogue.ts';`;
+  const outfile = join(folder, 'engine.mjs');
+  const options = {
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    tsconfig: join(root, 'tsconfig.node.json'),
+  };
+  await build({ stdin: { contents, resolveDir: root }, outfile, ...options });
+  await bundleScriptThread(folder);
+  writeFileSync(join(folder, 'package.json'), '{"type": "module"}');
+  return import(pathToFileURL(outfile));
+}
+
+/** A script is timed from `run` until its first tool call reaches the host. */
+export async function startTimes(scratch) {
+  const { nodeScriptEngine, SCRIPT_PRESETS, scriptToolNames } = await loadEngine(join(scratch, 'engine'));
+  async function script() {
+    let calledAt;
+    const began = performance.now();
+    const { output } = await nodeScriptEngine().run({
+      code: 'return (await tools.glob({ pattern: "*" })).length;',
+      tools: scriptToolNames,
+      limits: SCRIPT_PRESETS.default,
+      signal: new AbortController().signal,
+      call: async () => ((calledAt = performance.now()), ['a', 'b']),
+    });
+    if (output !== '2') throw new Error(`The script gave: ${output}`);
+    return calledAt - began;
+  }
+
+  const cold = await script();
+  const [warm, node] = [[], []];
+  while (warm.length < RUNS) {
+    await sleep(REST_MS);
+    // Both are timed while no thread is starting. An empty environment keeps NODE_OPTIONS from slowing Node.
+    node.push(await timed(() => execFileSync(process.execPath, ['-e', '0'], { env: {}, stdio: 'ignore' })));
+    warm.push(await script());
+  }
+  return { cold, warm: median(warm), node: median(node), runs: RUNS };
+}
