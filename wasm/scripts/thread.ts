@@ -1,6 +1,7 @@
 import { messageOf } from '../../core/util/errors.ts';
 import { instantiate } from './instance.ts';
 import type { FromThread, Start, ToThread } from './messages.ts';
+import { rehearse } from './rehearsal.ts';
 import { Sandbox } from './sandbox.ts';
 
 /** The life of a thread that runs one script. Returns the listener for the host's messages. */
@@ -36,7 +37,7 @@ export function serveScript(
     if (message.type === 'start') start(message).catch(report);
     else if (message.type === 'answer') sandbox?.answer(message);
     else {
-      prepared = { memoryBytes: message.memoryBytes, sandbox: open(message.memoryBytes) };
+      prepared = { memoryBytes: message.memoryBytes, sandbox: compiling.then(rehearse).then(() => open(message.memoryBytes)) };
       prepared.sandbox.catch(report);
     }
   };
