@@ -1,11 +1,13 @@
 // All that the app knows of the worker. Methods reject with an `Error` whose message is fit to show
 // and whose `name` is a stable code, such as `link_used`.
 import type { Attachment, ModelChoice } from '../core/models/model.ts';
+import type { Answer } from '../core/policy/approval.ts';
 import type { Mode } from '../core/policy/modes.ts';
 import type { SettingsChange } from '../core/session/settings.ts';
 import type { Item, Live, Said, SessionStatus, Tuning } from '../core/session/view.ts';
 import type { AccountsApi, AccountsState } from './accounts/api.ts';
 import type { LocalApi, LocalState } from './local/api.ts';
+import type { PermissionsApi } from './permissions/api.ts';
 import type { RewindApi } from './rewind/api.ts';
 import type { SecretsApi } from './secrets/api.ts';
 import type { ToolsApi } from './tools/api.ts';
@@ -18,6 +20,7 @@ export * from './rewind/api.ts';
 export * from './secrets/api.ts';
 export * from './tools/api.ts';
 export { MAX_ATTACHMENTS, MAX_MESSAGE_LENGTH } from '../core/session/view.ts';
+export { alike, answersOf } from '../core/policy/approval.ts';
 export { countdown } from '../core/util/clock.ts';
 export { suggestDeviceName } from './device-name.ts';
 
@@ -95,7 +98,13 @@ export type InvitationState =
 export type TuningChange = Pick<SettingsChange, keyof Tuning>;
 
 /** The shares of the API that the host's parts provide. */
-export type PartsApi = AccountsApi & LocalApi & WorkspaceApi & RewindApi & SecretsApi & ToolsApi;
+export type PartsApi = AccountsApi &
+  LocalApi &
+  WorkspaceApi &
+  PermissionsApi &
+  RewindApi &
+  SecretsApi &
+  ToolsApi;
 
 export interface Api extends PartsApi {
   /** Call it first. `appUrl` is the app's root, with a trailing slash. Then reports every change. */
@@ -134,7 +143,7 @@ export interface Api extends PartsApi {
   withdraw(id: string, message: string): Promise<Said>;
   /** Lets messages go to the model without the session's node, until it is back or the session is closed. */
   sendAnyway(id: string): Promise<void>;
-  answer(id: string, question: string, allow: boolean): Promise<void>;
+  answer(id: string, question: string, allow: boolean, more?: Omit<Answer, 'allow'>): Promise<void>;
   /** Ends the turn. Messages queued before it are withdrawn, and returned. */
   stop(id: string): Promise<Said[]>;
   /** Goes on with a turn that failed, was stopped, reached its cap on steps or is waiting to try again. */

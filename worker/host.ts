@@ -19,6 +19,7 @@ import { browserMachines } from './machines.ts';
 import { Network } from './network.ts';
 import type { Pairing } from './pairing.ts';
 import type { Parts } from './parts.ts';
+import { permissionsApi } from './permissions/permissions.ts';
 import { rewindApi } from './rewind/rewind.ts';
 import { browserScriptEngine } from './scripts/engine.ts';
 import { secretsApi } from './secrets/secrets.ts';
@@ -83,6 +84,7 @@ export class Host implements Omit<Api, 'start' | keyof PartsApi> {
       ...accounts.api,
       ...local.api,
       ...workspace.api,
+      ...permissionsApi(all),
       ...rewindApi(all),
       ...secretsApi(all),
       ...toolsApi(all),
@@ -170,7 +172,7 @@ export class Host implements Omit<Api, 'start' | keyof PartsApi> {
         throw new LanyardError('too_late', 'The agent already has that message. Press Stop to end its turn.');
       return (session.tree.get(note) as EventOf<'message'>).body ?? { text: '' };
     });
-  answer: Api['answer'] = (id, ask, allow) => this.#note(id, { type: 'answer', ask, allow });
+  answer: Api['answer'] = (id, ask, allow, more) => this.#note(id, { ...more, type: 'answer', ask, allow });
   resume: Api['resume'] = (id) => this.#note(id, { type: 'resume' });
   rename: Api['rename'] = (id, text) => this.#note(id, { type: 'title', body: { text } });
   stop: Api['stop'] = (id) => this.#desk.act(id, (session) => session.stop());

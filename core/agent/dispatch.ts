@@ -1,7 +1,10 @@
 // Sends one call to its machine, and asks the owner when the machine says so.
+import type { Answer } from '../policy/approval.ts';
+import { ACTIONS, nameOfRule, namesTool, parseRule, type RuleText } from '../policy/rules.ts';
 import type { CallBody } from '../session/events.ts';
 import type { CallRequest, CallResult, NeedsApproval } from '../tools/call.ts';
 import { effectOf } from '../tools/catalogue.ts';
+import { askOwner } from './ask-owner.ts';
 import type { Drive } from './host.ts';
 
 export interface Call extends CallBody {
@@ -19,68 +22,94 @@ export interface CallOptions {
 
 export const NOT_RUN: CallResult = { status: 'stopped', text: 'Not run: the turn was stopped first.' };
 
-const DECLINED: CallResult = { status: 'denied', text: 'The owner declined this call, so it was not run.' };
+const DECLINED: CallResult = {
+  status: 'denied',
+  text: 'The owner declined this call, so it was not run.',
+  decision: { outcome: 'declined', by: 'your answer' },
+};
 
 export async function dispatch(drive: Drive, call: Call, options: CallOptions): Promise<CallResult> {
   const { host, session, lease, activity } = drive;
   const { signal, want, offTheClock = (wait) => wait } = options;
+  const { id, tool, input, node = host.machines.local } = call;
   // A no that an earlier driver did not live to hear still holds, whatever the mode is by now.
-  const earlier = session.notes.answerTo(session.progress.asks.get(call.id)?.id ?? '');
+  const earlier = session.notes.answerTo(session.progress.asks.get(id)?.id ?? '');
   if (earlier?.allow === false) return lease.take([earlier]).then(() => DECLINED);
-  const target = await host.machines.target(call.node as string);
-  if (effectOf(call.tool) !== 'reads') await session.flush();
+  const target = await host.machines.target(node);
+  if (effectOf(tool) !== 'reads') await session.flush();
 
-  for (let approval: string | undefined; ;) {
+  for (let approved: Pick<CallRequest, 'approval' | 'remember'> | undefined; ;) {
     await lease.take(session.notes.pending('settings'));
-    const { mode, dir, node = host.machines.local } = session.progress.settings;
-    const { id, tool, input } = call;
-    const place = { session: session.id, lease: lease.number, dir: call.node === node ? dir : undefined };
+    const { settings, turn } = session.progress;
+    const { mode, permissions: { trust, sandbox } = {} } = settings;
+    const isHome = node === (settings.node ?? host.machines.local);
+    const place = {
+      session: session.id,
+      lease: lease.number,
+      turn,
+      node,
+      dir: isHome ? settings.dir : undefined,
+    };
+    const terms = {
+      mode,
+      sandbox,
+      trust: isHome ? trust : undefined,
+      rules: await rulesOf(drive, node !== host.machines.local),
+    };
     const answer = await target.call(
-      { id, tool, input, mode, want, approval, turn: session.progress.turn, ...place },
+      { id, tool, input, want, ...place, ...terms, ...approved },
       {
         signal,
-        underWay: options.resumed || approval !== undefined,
+        underWay: options.resumed || approved !== undefined,
         onDelivered: () => activity.print(id),
         onOutput: (text) => activity.print(id, text),
         onSecret: host.canAsk
-          ? (prompt, asking) =>
-              offTheClock(activity.askSecret({ ...prompt, call: id, node: call.node as string }, asking))
+          ? (prompt, asking) => offTheClock(activity.askSecret({ ...prompt, call: id, node }, asking))
           : undefined,
       },
     );
-    if (answer.status === 'done' && answer.dir !== undefined && call.node === node)
+    if (answer.status === 'done' && answer.dir !== undefined && isHome)
       await session.note({ type: 'settings', change: { dir: answer.dir } });
     if (answer.status !== 'ask') return answer;
 
     activity.finish(id);
-    if (!host.canAsk) return { status: 'denied', text: nobodyToAsk(answer) };
-    const allowed = await offTheClock(askOwner(drive, call, answer, signal));
-    if (allowed === undefined) return NOT_RUN;
-    if (!allowed) return DECLINED;
-    approval = answer.digest;
+    if (!host.canAsk) return nobodyToAsk(answer);
+    const said: Answer | undefined = await offTheClock(askOwner(drive, call, answer, signal));
+    if (!said) return NOT_RUN;
+    if (!said.allow) return DECLINED;
+    approved = { approval: answer.digest, remember: said.remember };
   }
 }
 
-/** The owner's answer, or `undefined` if the turn is stopped first. */
-async function askOwner(
-  { session, lease }: Drive,
-  { id: call, node }: Call,
-  { facts, digest, reason }: NeedsApproval,
-  signal: AbortSignal,
-): Promise<boolean | undefined> {
-  const earlier = session.progress.asks.get(call);
-  const ask =
-    earlier?.digest === digest
-      ? earlier
-      : await lease.append({ type: 'ask', call, digest, body: { node, facts, reason } });
-  const answer = await session.changes.until(() => session.notes.answerTo(ask.id), signal);
-  if (answer) await lease.take([answer]);
-  return answer?.allow;
+/** The refusal of a tool that needs no machine, if a deny rule names it. */
+export async function refusalOf(drive: Drive, { tool }: Call): Promise<CallResult | undefined> {
+  const rule = (await rulesOf(drive, true))
+    .map((written) => parseRule(written))
+    .find((known) => known.action === 'deny' && !known.node && !known.pattern && namesTool(known, tool));
+  const by = rule && nameOfRule(rule);
+  return by
+    ? { status: 'denied', text: `Refused by ${by}.`, decision: { outcome: 'refused', by } }
+    : undefined;
 }
 
-function nobodyToAsk({ reason }: NeedsApproval): string {
-  return (
-    `Not run: this call needs the owner's approval, and nobody is here to give it. ${reason} ` +
-    'The owner can run again in a terminal, or with a wider --mode.'
+/** The host's own machine reads its settings for itself. */
+async function rulesOf({ host, session }: Drive, withHosts: boolean): Promise<RuleText[]> {
+  const { permissions = {} } = session.progress.settings;
+  const own = ACTIONS.flatMap((action) =>
+    (permissions[action] ?? []).map((text) => ({ action, text, source: 'this session' })),
   );
+  return [...own, ...((withHosts && (await host.machines.rules?.(permissions.trust))) || [])];
+}
+
+function nobodyToAsk({ reason, by = 'the mode', offers = [] }: NeedsApproval): CallResult {
+  const flags = offers.map((offer) =>
+    'rules' in offer ? offer.rules.map((rule) => `--allow '${rule}'`).join(' ') : '--trust',
+  );
+  const wider = by.endsWith(' mode') ? ['a wider --mode'] : [];
+  const remedies = [...flags, ...wider].map((remedy) => `, or with ${remedy}`).join('');
+  return {
+    status: 'denied',
+    text: `Not run: this call needs the owner's approval, and nobody is here to give it. ${reason} The owner can run again in a terminal${remedies}.`,
+    decision: { outcome: 'refused', by: `${by}, with nobody to ask` },
+  };
 }

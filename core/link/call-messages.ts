@@ -2,11 +2,18 @@
 import * as z from 'zod';
 import { hex256 } from '../identity/credential.ts';
 import { MODES } from '../policy/modes.ts';
+import { ACTIONS, MAX_RULE_LENGTH, MAX_RULES } from '../policy/rules.ts';
 import type { CallAnswer, CallRequest, CallResult } from '../tools/call.ts';
 import type { Json, JsonObject } from '../util/json.ts';
 import { attachments } from './model-messages.ts';
 
 export const path = z.string().max(4096);
+
+const rule = z.string().max(MAX_RULE_LENGTH);
+const offer = z.union([
+  z.object({ rules: z.array(rule).max(MAX_RULES) }),
+  z.object({ trust: hex256, grants: z.array(z.string()) }),
+]);
 
 export const callName = z.object({
   session: hex256,
@@ -22,6 +29,14 @@ export const callRequest: z.ZodType<CallRequest> = callName.extend({
   input: z.record(z.string(), z.unknown()) as z.ZodType<JsonObject>,
   mode: z.enum(MODES),
   dir: path.optional(),
+  node: z.string().max(256).optional(),
+  rules: z
+    .array(z.object({ action: z.enum(ACTIONS), text: rule, source: path }))
+    .max(10 * MAX_RULES)
+    .optional(),
+  trust: z.boolean().optional(),
+  sandbox: z.boolean().optional(),
+  remember: offer.optional(),
   turn: hex256.optional(),
   want: z.enum(['text', 'value']),
   approval: z.string().max(256).optional(),
@@ -39,6 +54,10 @@ export const resultSchema: z.ZodType<CallResult> = z.object({
     .optional(),
   dir: path.optional(),
   warning: z.string().optional(),
+  untrusted: z.boolean().optional(),
+  decision: z
+    .object({ outcome: z.enum(['allowed', 'approved', 'refused', 'declined']), by: z.string() })
+    .optional(),
 });
 
 export const answerSchema: z.ZodType<CallAnswer> = z.union([
@@ -47,6 +66,8 @@ export const answerSchema: z.ZodType<CallAnswer> = z.union([
     status: z.literal('ask'),
     digest: z.string().regex(/^[\w-]{1,256}$/),
     reason: z.string(),
+    by: z.string().optional(),
+    offers: z.array(offer).max(2).optional(),
     facts: z.object({
       tool: z.string(),
       effect: z.enum(['reads', 'writes', 'runs']),
@@ -54,6 +75,17 @@ export const answerSchema: z.ZodType<CallAnswer> = z.union([
       paths: z.array(z.string()),
       command: z.string().optional(),
       shell: z.literal('powershell').optional(),
+      parts: z
+        .array(
+          z.object({
+            text: z.string(),
+            risk: z.enum(['reads', 'changes', 'dangerous']),
+            why: z.string().optional(),
+          }),
+        )
+        .optional(),
+      sandboxed: z.boolean().optional(),
+      unconfined: z.string().optional(),
       url: z.string().optional(),
       action: z.string().optional(),
       diff: z.string().optional(),

@@ -1,54 +1,115 @@
-// Everything that has a say in a call, put together: sealed folders, the machine's ceiling and the session's mode.
-import type { Facts } from '../tools/call.ts';
-import { ALLOW, judge, type Verdict } from './judge.ts';
-import type { Mode } from './modes.ts';
+// Puts together all that has a say in a call: sealed folders, rules, the machine's ceiling and the session's mode.
+import type { Concern } from './concerns.ts';
+import { judge, type Judgement, unlessSilent } from './judge.ts';
 import { isWithin } from './paths.ts';
+import type { Policy, Verdict } from './policy.ts';
+import { type Catch, catchesOf } from './restrictions.ts';
+import { nameOfRule } from './rules.ts';
+import type { Subject } from './subject.ts';
 
-/** All paths are real. */
-export interface Policy {
-  mode: Mode;
-  /** Folders that no file or search tool may touch. */
-  sealed: readonly string[];
-  /** The most that a caller over the link may do. */
-  ceiling?: { dir: string; mode?: Mode };
-  /** Files that the session may read wherever they lie: the logs of its own commands. */
-  readable: ReadonlySet<string>;
-  protectedPaths: readonly string[];
+const CEILING = "this machine's ceiling";
+
+/** `open`: what more allow rules would have to settle. */
+export function decide(whole: Subject, policy: Policy): Verdict & { open?: Concern[] } {
+  const subject = withoutOwnLogs(whole, policy);
+  const caught = catchesOf(policy.rules, subject);
+  const refusal = refusalOf(subject, policy, caught);
+  if (refusal) return refusal;
+
+  const { mode, rules, protectedPaths } = policy;
+  const allows = rules.filter(({ action }) => action === 'allow');
+  const session = judge(subject, mode, allows, { dir: subject.facts.dir, protectedPaths });
+  const ceiling = ceilingJudgement(subject, policy);
+  if (ceiling?.verdict.action === 'deny') return ceiling.verdict;
+
+  const insisted = insistence(subject, policy, caught);
+  const ofSession =
+    insisted && session.verdict.action !== 'deny' ? unlessSilent(mode, insisted) : session.verdict;
+  if (ofSession.action === 'deny')
+    return { ...ofSession, reason: `Refused by the session's mode. ${ofSession.reason}` };
+  if (insisted) return insisted;
+  const verdict = ceiling?.verdict.action === 'ask' ? ceiling.verdict : ofSession;
+  return { ...verdict, open: [...session.open, ...(ceiling?.open ?? [])] };
 }
 
-const STRICTNESS = { allow: 0, ask: 1, deny: 2 };
+function withoutOwnLogs(subject: Subject, { readable }: Policy): Subject {
+  const { facts, reading } = subject;
+  const paths = facts.paths.filter((path) => facts.effect !== 'reads' || !readable.has(path));
+  const mentions =
+    reading?.mentions.filter(({ path = '', effect }) => effect !== 'reads' || !readable.has(path)) ?? [];
+  return { ...subject, facts: { ...facts, paths }, reading: reading && { ...reading, mentions } };
+}
 
-export function decide(facts: Facts, policy: Policy): Verdict {
-  const sealed = facts.paths.find((path) => policy.sealed.some((folder) => isWithin(folder, path)));
+/** The refusals that hold in every mode. */
+function refusalOf({ facts, reading }: Subject, policy: Policy, caught: Catch[]): Verdict | undefined {
+  const touched = [...facts.paths, ...(reading?.mentions.flatMap(({ path }) => path ?? []) ?? [])];
+  const sealed = touched.find((path) => policy.sealed.some((folder) => isWithin(folder, path)));
   if (sealed) {
-    return {
-      action: 'deny',
-      reason: `Refused in every mode: ${sealed} is part of Lanyard's own keys and state.`,
-    };
+    const reason = `Refused in every mode: ${sealed} is part of Lanyard's own keys and state.`;
+    return { action: 'deny', by: "the seal on Lanyard's own files", reason };
   }
-  const paths = facts.paths.filter((path) => facts.effect !== 'reads' || !policy.readable.has(path));
-  const ofCeiling = ceilingVerdict({ ...facts, paths }, policy);
-  const ofSession = judge({ ...facts, paths }, policy.mode, policy.protectedPaths);
-  if (STRICTNESS[ofCeiling.action] >= STRICTNESS[ofSession.action]) return ofCeiling;
-  if (ofSession.action !== 'deny') return ofSession;
-  return { action: 'deny', reason: `Refused by the session's mode. ${ofSession.reason}` };
+  const denied = caught.find(({ rule, isSure }) => isSure && rule.action === 'deny');
+  if (denied) {
+    const by = nameOfRule(denied.rule);
+    return { action: 'deny', by, reason: `Refused by ${by}, which covers ${denied.what} in every mode.` };
+  }
+  const dir = policy.ceiling?.dir;
+  const outside = dir && [facts.dir, ...facts.paths].find((path) => !isWithin(dir, path));
+  if (!outside) return undefined;
+  const reason = `Refused by ${CEILING}: ${outside} is outside the folder that it serves. Work in ${dir}.`;
+  return { action: 'deny', by: CEILING, reason };
 }
 
-function ceilingVerdict(facts: Facts, { ceiling, protectedPaths }: Policy): Verdict {
-  if (!ceiling) return ALLOW;
-  const { dir, mode } = ceiling;
-  const outside = [facts.dir, ...facts.paths].find((path) => !isWithin(dir, path));
-  if (outside) return { action: 'deny', reason: outsideCeiling(outside, dir) };
+/** What needs the owner's answer in every mode, whatever the allow rules say. */
+function insistence(
+  { facts, reach, reading }: Subject,
+  policy: Policy,
+  caught: Catch[],
+): Verdict | undefined {
+  const written = [
+    ...(facts.effect === 'reads' ? [] : facts.paths),
+    ...(reading?.mentions.flatMap(({ path, effect }) => (effect === 'writes' && path) || []) ?? []),
+  ];
+  const isSettings = (path: string): boolean =>
+    policy.settingsPaths.some((known) => known.toLowerCase() === path.toLowerCase());
+  const points = caught.slice(0, 1).map(({ rule, what, isSure }) => ({
+    by: nameOfRule(rule),
+    reason: isSure
+      ? `${what} falls under ${nameOfRule(rule)}.`
+      : `What ${what} will run is not known beforehand, so it may fall under ${nameOfRule(rule)}.`,
+  }));
+  if ((reach === 'settings' && facts.effect !== 'reads') || written.some(isSettings))
+    points.push({
+      by: "the guard on Lanyard's settings",
+      reason: "It changes Lanyard's own settings, which only you may do.",
+    });
+  if (facts.unconfined)
+    points.push({
+      by: 'the sandbox setting',
+      reason: `It would run unconfined, since the sandbox cannot start. ${facts.unconfined}`,
+    });
+  if (reach === 'anything' && policy.sandboxed)
+    points.push({
+      by: 'the sandbox setting',
+      reason: 'The sandbox cannot confine what is done on the screen.',
+    });
+  return (
+    points[0] && { action: 'ask', by: points[0].by, reason: points.map(({ reason }) => reason).join(' ') }
+  );
+}
+
+function ceilingJudgement(
+  subject: Subject,
+  { ceiling, rules, protectedPaths }: Policy,
+): Judgement | undefined {
+  if (!ceiling?.mode) return undefined;
+  const allows = rules.filter(({ action, keeper }) => action === 'allow' && keeper !== 'session');
   // Judged from the machine's own folder: a session cannot make `.git` harmless by calling it the project.
-  const verdict = mode ? judge({ ...facts, dir }, mode, protectedPaths) : ALLOW;
-  if (verdict.action === 'allow') return verdict;
+  const { verdict, open } = judge(subject, ceiling.mode, allows, { dir: ceiling.dir, protectedPaths });
+  if (verdict.action === 'allow') return undefined;
   const reason =
     verdict.action === 'ask'
-      ? `${verdict.reason} This machine's ceiling (${mode}) asks about that.`
-      : `Refused by this machine's ceiling, whatever the session's mode. ${verdict.reason}`;
-  return { action: verdict.action, reason };
-}
-
-function outsideCeiling(path: string, dir: string): string {
-  return `Refused by this machine's ceiling: ${path} is outside the folder that it serves. Work in ${dir}.`;
+      ? `${verdict.reason} This machine's ceiling (${ceiling.mode}) asks about that.`
+      : `Refused by ${CEILING}, whatever the session's mode. ${verdict.reason}`;
+  return { verdict: { action: verdict.action, by: `${CEILING} (${ceiling.mode})`, reason }, open };
 }

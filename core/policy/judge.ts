@@ -1,26 +1,57 @@
-import type { Facts } from '../tools/call.ts';
+// What a mode, with some allow rules, makes of a call.
+import { type Concern, concernsOf, type Project } from './concerns.ts';
 import type { Mode } from './modes.ts';
-import { isWithin, shownPath } from './paths.ts';
-import { hasProtectedName } from './protected.ts';
+import type { RuleInForce, Verdict } from './policy.ts';
+import { nameOfRule } from './rules.ts';
+import type { Subject } from './subject.ts';
 
-export type Verdict = { action: 'allow' } | { action: 'ask' | 'deny'; reason: string };
+/** What each mode lets pass. It asks about the rest, but for `dont-ask`, which refuses it. */
+const PASSES: Record<Mode, readonly Concern['kind'][]> = {
+  plan: [],
+  ask: [],
+  'accept-edits': ['writes'],
+  'trust-project': ['writes', 'runs', 'online'],
+  'dont-ask': ['writes', 'runs', 'online', 'reads-outside'],
+  bypass: ['writes', 'runs', 'online', 'reads-outside', 'dangerous'],
+};
 
-export const ALLOW: Verdict = { action: 'allow' };
+export interface Judgement {
+  verdict: Verdict;
+  /** The points that neither the mode nor a rule settles. */
+  open: Concern[];
+}
 
-const ask = (reason: string): Verdict => ({ action: 'ask', reason });
+export function judge(
+  subject: Subject,
+  mode: Mode,
+  allows: readonly RuleInForce[],
+  project: Project,
+): Judgement {
+  const by = `${mode} mode`;
+  if (mode === 'plan' && subject.facts.effect !== 'reads' && subject.reach !== 'own')
+    return {
+      verdict: { action: 'deny', by, reason: 'Plan mode only reads. Describe the step instead.' },
+      open: [],
+    };
 
-/** What `mode` makes of a call. `protectedPaths` are the places to which protected names are linked. */
-export function judge(facts: Facts, mode: Mode, protectedPaths: readonly string[] = []): Verdict {
-  const { effect, dir, paths } = facts;
-  if (mode === 'bypass') return ALLOW;
-  const outside = paths.find((path) => !isWithin(dir, path));
-  if (effect === 'reads') return outside ? ask(`It reads ${outside}, outside the project.`) : ALLOW;
-  if (mode === 'plan') return { action: 'deny', reason: 'Plan mode only reads. Describe the step instead.' };
-  if (effect === 'runs') return ask(`In ${mode} mode, a command needs approval.`);
-  if (outside) return ask(`It changes ${outside}, outside the project.`);
-  const guarded = paths.find(
-    (path) => hasProtectedName(dir, path) || protectedPaths.some((place) => isWithin(place, path)),
-  );
-  if (guarded) return ask(`It changes ${shownPath(dir, guarded)}, which can run code later.`);
-  return mode === 'accept-edits' ? ALLOW : ask('In ask mode, a change to a file needs approval.');
+  const minded = concernsOf(subject, project).filter(({ kind }) => !PASSES[mode].includes(kind));
+  const settlers = minded.map(({ settledBy }) => settledBy?.(allows));
+  const open = minded.filter((_, at) => !settlers[at]);
+  const worst = open.find(({ kind }) => kind === 'dangerous') ?? open.find(({ reason }) => reason) ?? open[0];
+  if (!worst) {
+    const rules = [...new Set(settlers as RuleInForce[])].map(nameOfRule);
+    return { verdict: { action: 'allow', by: rules.join(' and ') || by }, open };
+  }
+  const reason =
+    worst.reason ?? `In ${by}, ${worst.kind === 'runs' ? 'a command' : 'a change to a file'} needs approval.`;
+  return { verdict: unlessSilent(mode, { action: 'ask', by, reason }), open };
+}
+
+export function unlessSilent(mode: Mode, verdict: Verdict): Verdict {
+  if (mode !== 'dont-ask' || verdict.action !== 'ask') return verdict;
+  return {
+    ...verdict,
+    action: 'deny',
+    reason: `${verdict.reason} In dont-ask mode, that is refused rather than asked about.`,
+  };
 }

@@ -14,3 +14,14 @@ export function shownPath(dir: string, path: string): string {
 
 export const nameOf = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
 export const parentOf = (path: string): string => path.slice(0, path.lastIndexOf('/')) || '/';
+
+/** `path` as seen from `folder`, by its spelling alone: no link is followed. */
+export function joinPath(folder: string, path: string): string {
+  const [root = '', ...names] = (path.startsWith('/') ? path : `${folder}/${path}`).split('/');
+  const kept: string[] = [];
+  for (const name of names) {
+    if (name === '..') kept.pop();
+    else if (name && name !== '.') kept.push(name);
+  }
+  return `${root}/${kept.join('/')}`;
+}

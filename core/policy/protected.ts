@@ -6,25 +6,67 @@ export const PROTECTED_NAMES: readonly string[] = [
   '.gitconfig',
   '.githooks',
   '.husky',
+  '.pre-commit-config.yaml',
   '.lanyard',
   '.mcp.json',
   '.claude',
   '.vscode',
+  '.idea',
   '.envrc',
+  '.npmrc',
+  '.yarnrc.yml',
   '.ssh',
   '.profile',
   '.bashrc',
+  '.bash_aliases',
   '.bash_profile',
   '.bash_login',
+  '.bash_logout',
   '.zshrc',
   '.zshenv',
   '.zprofile',
+  '.zlogin',
+  '.zlogout',
+  '.config/fish',
+  '.config/git',
+  '.config/autostart',
+  '.config/systemd',
+  '.config/powershell',
+  'Library/LaunchAgents',
 ];
 
-/** At any depth in the project. Some file systems ignore case, final dots and spaces, and `:stream`. */
-export function hasProtectedName(dir: string, path: string): boolean {
-  return shownPath(dir, path)
-    .toLowerCase()
-    .split('/')
-    .some((name) => PROTECTED_NAMES.includes(name.replace(/[. ]*(:.*)?$/, '')));
+/** Where people keep their keys. */
+const CREDENTIALS = [
+  '.ssh',
+  '.gnupg',
+  '.aws',
+  '.azure',
+  '.kube',
+  '.netrc',
+  '.git-credentials',
+  '.npmrc',
+  '.pypirc',
+  '.docker/config.json',
+  '.config/gcloud',
+  '.config/gh',
+];
+
+/** Some file systems ignore case, final dots and spaces, and `:stream`. */
+function hasAny(path: string, names: readonly string[]): boolean {
+  const plain = path.toLowerCase().split('/').map(plainName).join('/');
+  return names.some((name) => `/${plain}/`.includes(`/${name.toLowerCase()}/`));
 }
+
+function plainName(name: string): string {
+  const [stem = ''] = name.split(':', 1);
+  let end = stem.length;
+  while (end > 0 && '. '.includes(stem.charAt(end - 1))) end--;
+  return stem.slice(0, end);
+}
+
+/** At any depth in the project. */
+export const hasProtectedName = (dir: string, path: string): boolean =>
+  hasAny(shownPath(dir, path), PROTECTED_NAMES);
+
+export const holdsCredentials = (path: string): boolean =>
+  hasAny(path, CREDENTIALS) || /^\/(proc\/.+\/environ|etc\/g?shadow)$/.test(path);

@@ -1,6 +1,9 @@
 // What passes between the host that drives a session and the machine that runs a call.
 import type { Attachment } from '../models/model.ts';
+import type { Decision, Offer } from '../policy/approval.ts';
 import type { Mode } from '../policy/modes.ts';
+import type { RuleText } from '../policy/rules.ts';
+import type { Part } from '../policy/shell/reading.ts';
 import type { Json, JsonObject } from '../util/json.ts';
 
 export type Effect = 'reads' | 'writes' | 'runs';
@@ -13,6 +16,13 @@ export interface CallRequest {
   tool: string;
   input: JsonObject;
   mode: Mode;
+  /** The name by which the session knows the machine. */
+  node?: string;
+  /** The session's own rules. Its allow rules do not lift a node's ceiling. */
+  rules?: RuleText[];
+  /** The project's settings count in full. */
+  trust?: boolean;
+  sandbox?: boolean;
   /** The session's project folder. Without it, the machine's own folder. */
   dir?: string;
   /** The id of the message that began the turn. Without it, no checkpoint is kept. */
@@ -21,6 +31,8 @@ export interface CallRequest {
   want: 'text' | 'value';
   /** The digest of the facts that the owner approved. */
   approval?: string;
+  /** The offer that the owner took with it. */
+  remember?: Offer;
 }
 
 /** What a call would do, as its machine sees it. The owner approves exactly this. */
@@ -34,6 +46,12 @@ export interface Facts {
   command?: string;
   /** The language of `command`, unless it is bash's. */
   shell?: 'powershell';
+  /** The programs that `command` may start, the dangerous ones first. Past thirty, the rest are left out. */
+  parts?: Pick<Part, 'text' | 'risk' | 'why'>[];
+  /** It runs under the OS sandbox. */
+  sandboxed?: boolean;
+  /** Why it would run without the sandbox that was asked for. */
+  unconfined?: string;
   /** The web address that it opens. */
   url?: string;
   /** What it does, in a few words, where no path, command or address says it. */
@@ -61,6 +79,10 @@ export interface CallResult {
   dir?: string;
   /** For the owner: something went amiss beside the call, such as its checkpoint. */
   warning?: string;
+  /** It holds text from outside the owner's machines. */
+  untrusted?: boolean;
+  /** Absent if the call failed before it was judged. */
+  decision?: Decision;
 }
 
 export interface NeedsApproval {
@@ -69,6 +91,9 @@ export interface NeedsApproval {
   digest: string;
   /** Why the owner is asked, in a sentence. */
   reason: string;
+  /** The mode, rule or ceiling that asks. */
+  by?: string;
+  offers?: Offer[];
 }
 
 export type CallAnswer = CallResult | NeedsApproval;
@@ -131,4 +156,6 @@ export interface HostMachines extends Machines {
   readonly local: string;
   /** That is the only one, and it has no shell. */
   readonly onlyFiles?: boolean;
+  /** The rules in the host's own settings that go with its calls to other machines. */
+  rules?(trust?: boolean): Promise<RuleText[]>;
 }

@@ -1,11 +1,15 @@
-import { decide, type Policy } from '../policy/decide.ts';
+import { Settings, type SettingsOptions } from '../config/settings.ts';
+import type { Decision } from '../policy/approval.ts';
+import { Hearing } from '../policy/hearing.ts';
 import { type Mode, MODES } from '../policy/modes.ts';
 import { isWithin, shownPath } from '../policy/paths.ts';
-import { PROTECTED_NAMES } from '../policy/protected.ts';
+import { subjectOf } from '../policy/subject.ts';
+import { markUntrusted } from '../policy/untrusted.ts';
 import { canonical, hashOf } from '../util/bytes.ts';
 import { type Clock, systemClock } from '../util/clock.ts';
 import { hasCode, LanyardError, messageOf } from '../util/errors.ts';
 import type { CallAnswer, CallHooks, CallRequest, CallResult, Facts, MachineInfo, Target } from './call.ts';
+import { toolNames } from './catalogue.ts';
 import { excerptOf } from './excerpt.ts';
 import { parseInput } from './input.ts';
 import { LIMITS } from './limits.ts';
@@ -14,8 +18,10 @@ import { machineTools, servedTools } from './machine-tools.ts';
 import type { Machine } from './machine.ts';
 import { SessionMemories } from './session-memory.ts';
 
-export interface ExecutorOptions {
+export interface ExecutorOptions extends Pick<SettingsOptions, 'userFile' | 'grants'> {
   machine: Machine;
+  /** What a rule may call this machine, beside the name that a call brings. */
+  names?: string[];
   /** The machine's own folder. */
   dir: string;
   /** Folders that no file or search tool may read or write, in any mode. */
@@ -30,9 +36,7 @@ interface Call {
   tool: MachineTool;
   input: unknown;
   context: MachineContext;
-  /** What is known before any file is opened. */
-  facts: Facts;
-  policy: Policy;
+  hearing: Hearing;
 }
 
 /** Runs tool calls on one machine, and does the chores that all of them share. */
@@ -41,7 +45,12 @@ export class Executor implements Target {
   /** Settles when the last write that was asked for has ended. */
   private writes: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly options: ExecutorOptions) {}
+  readonly settings: Settings;
+
+  constructor(private readonly options: ExecutorOptions) {
+    const { machine, userFile, grants } = options;
+    this.settings = new Settings({ files: machine.files, tools: toolNames, userFile, grants });
+  }
 
   async describe(dir?: string): Promise<MachineInfo> {
     return this.options.machine.describe((await this.folders(dir)).project);
@@ -89,8 +98,8 @@ export class Executor implements Target {
   }
 
   private async resolve(tool: MachineTool, request: CallRequest, hooks: CallHooks): Promise<Call> {
-    const { machine, ceiling, clock = systemClock } = this.options;
-    const { mode, want } = request;
+    const { machine, ceiling, names = [], clock = systemClock } = this.options;
+    const { mode, want, session } = request;
     if (!MODES.includes(mode)) {
       throw new LanyardError(
         'bad_input',
@@ -101,82 +110,105 @@ export class Executor implements Target {
     const { own, project: dir } = await this.folders(request.dir);
     const realPaths = (paths: readonly string[], from: string): Promise<string[]> =>
       Promise.all(paths.map((path) => machine.files.realPath(path, from)));
-    const memory = this.memories.of(request.session);
+    const memory = this.memories.of(session);
     const named = tool.pathsOf?.(input, memory) ?? (tool.pathOf ? [tool.pathOf(input)] : []);
-    const paths = await realPaths(named, dir);
-    const sealed = await realPaths(this.options.sealed, own);
-    const editsFreely = tool.effect === 'writes' && [mode, ceiling?.mode].includes('accept-edits');
-    const projects = editsFreely ? new Set(ceiling ? [own, dir] : [dir]) : [];
-    const protectedPaths = (
-      await Promise.all([...projects].map((from) => realPaths(PROTECTED_NAMES, from)))
-    ).flat();
+    const [paths, sealed] = await Promise.all([realPaths(named, dir), realPaths(this.options.sealed, own)]);
+    const effect = tool.onlyReads?.(input) ? 'reads' : tool.effect;
+    const facts = { tool: tool.name, effect, dir, paths, ...tool.aim?.(input, memory, machine) };
+    const { settings } = this;
+    const hearing = await Hearing.open(await subjectOf(tool, facts, named, machine.files), request, {
+      machine,
+      settings,
+      own,
+      sealed,
+      names: request.node ? [...names, request.node] : names,
+      ceiling: ceiling && { ...ceiling, dir: own },
+      readable: memory.logs,
+    });
     const path = paths[0] ?? dir;
-    const { signal } = hooks;
-    const onOutput = hooks.onOutput?.bind(hooks);
-    return {
-      tool,
-      input,
-      context: {
-        machine,
-        clock,
-        config: { webSearch: {}, passEnv: [] },
-        gate: {
-          mayRead: (real) => !sealed.some((folder) => isWithin(folder, real)),
-          visit: () => 'allow',
-          mayBePrivate: () => false,
-        },
-        session: request.session,
-        onSecret: hooks.onSecret?.bind(hooks),
-        dir,
-        path,
-        paths,
-        name: shownPath(dir, path),
-        sealed,
-        memory,
-        want,
-        signal,
-        onOutput,
-      },
-      facts: { tool: tool.name, effect: tool.effect, dir, paths, ...tool.aim?.(input, memory) },
-      policy: {
-        mode,
-        sealed,
-        ceiling: ceiling && { ...ceiling, dir: own },
-        readable: memory.logs,
-        protectedPaths,
-      },
+    const context: MachineContext = {
+      ...{ machine, clock, settings, session, memory, want, dir, path, paths, sealed },
+      config: hearing.config,
+      gate: hearing.gate,
+      isRemote: Boolean(ceiling),
+      name: shownPath(dir, path),
+      signal: hooks.signal,
+      onOutput: hooks.onOutput?.bind(hooks),
+      onSecret: hooks.onSecret?.bind(hooks),
     };
+    return { tool, input, context, hearing };
   }
 }
 
+/** Gives a call its verdict and, if that lets it, runs it. */
 async function perform(
   call: Call,
-  { approval, session, turn }: CallRequest,
+  request: CallRequest,
   beforeEffect?: () => Promise<void>,
 ): Promise<CallAnswer> {
-  const { tool, input, context } = call;
-  const verdict = decide(call.facts, call.policy);
-  if (verdict.action === 'deny') throw new LanyardError('denied', verdict.reason);
+  const { tool, input, context, hearing } = call;
+  const { verdict } = hearing;
+  const { signal } = context;
+  if (verdict.action === 'deny')
+    return {
+      status: 'denied',
+      text: capped(verdict.reason),
+      decision: { outcome: 'refused', by: verdict.by },
+    };
   const prepared = tool.prepare(input, context);
+  let decision: Decision = { outcome: 'allowed', by: verdict.by };
   if (verdict.action === 'ask') {
     // Why a call fails tells of the file, so that too waits for the owner where reading it would.
-    const facts = withPreview(call.facts, await (mayLook(call) ? prepared : prepared.catch(() => ({}))));
+    const hasRead = context.paths.every((path) => context.memory.lastSeen(path) !== undefined);
+    const preview = await (hasRead || hearing.mayLook ? prepared : prepared.catch(() => ({})));
+    const facts = withPreview(hearing.subject.facts, preview);
     const digest = hashOf(canonical(facts));
-    context.signal.throwIfAborted();
-    if (approval !== digest) return { status: 'ask', facts, digest, reason: verdict.reason };
+    signal.throwIfAborted();
+    if (request.approval !== digest)
+      return {
+        status: 'ask',
+        facts,
+        digest,
+        reason: verdict.reason,
+        by: verdict.by,
+        offers: await hearing.offers(),
+      };
+    const isKept = request.remember && (await hearing.remember(request.remember));
+    decision = { outcome: 'approved', by: `your answer${isKept ? ' of "always"' : ''} to ${verdict.by}` };
   }
+  const result = await run(call, prepared, request.turn, beforeEffect).catch((error: unknown) =>
+    failure(error, signal),
+  );
+  // A tool refuses for itself what only shows as it runs, such as a private address.
+  if (result.status === 'denied')
+    return { ...result, decision: { outcome: 'refused', by: `the guard of ${tool.name}` } };
+  if (!tool.untrusted || result.status === 'stopped') return { ...result, decision };
+  // A failure may quote the server too.
+  return {
+    ...result,
+    text: context.want === 'text' ? markUntrusted(result.text) : result.text,
+    untrusted: true,
+    decision,
+  };
+}
+
+async function run(
+  { tool, input, context, hearing }: Call,
+  prepared: Promise<Preview>,
+  turn?: string,
+  beforeEffect?: () => Promise<void>,
+): Promise<CallResult> {
+  const { machine, session, dir, sealed, signal, want } = context;
   const plan = await prepared;
-  context.signal.throwIfAborted();
-  const { machine, dir, sealed, signal } = context;
-  const changes = tool.effect !== 'reads';
+  signal.throwIfAborted();
+  const changes = hearing.subject.facts.effect !== 'reads';
+  const paths = tool.effect === 'writes' ? context.paths : [];
   const warning =
-    changes && turn
-      ? await machine.git?.checkpoints?.keep({ session, turn, dir, sealed }, signal)
-      : undefined;
+    changes && turn && (await machine.git?.checkpoints?.keep({ session, turn, dir, sealed, paths }, signal));
   if (changes) await beforeEffect?.();
-  context.signal.throwIfAborted();
+  signal.throwIfAborted();
   const value = await tool.run(input, { ...context, plan });
-  const answer = context.want === 'text' ? { text: tool.render(value, input) } : tool.forScript(value, input);
+  const answer = want === 'text' ? { text: tool.render(value, input) } : tool.forScript(value, input);
   return {
     status: 'done',
     ...answer,
@@ -184,11 +216,6 @@ async function perform(
     ...tool.details?.(value),
     ...(warning && { warning }),
   };
-}
-
-function mayLook({ facts, policy, context }: Call): boolean {
-  const hasRead = context.memory.lastSeen(context.path) !== undefined;
-  return hasRead || decide({ ...facts, effect: 'reads' }, policy).action === 'allow';
 }
 
 function withPreview(facts: Facts, { diff, state }: Preview): Facts {

@@ -1,4 +1,5 @@
 import type { Config } from '../config/config.ts';
+import type { Settings } from '../config/settings.ts';
 import type { Gate } from '../policy/gate.ts';
 import type { Clock } from '../util/clock.ts';
 import type { Json } from '../util/json.ts';
@@ -11,6 +12,9 @@ export interface MachineContext extends CallHooks {
   machine: Machine;
   clock: Clock;
   config: Config;
+  settings: Settings;
+  /** The call came over the link. */
+  isRemote: boolean;
   gate: Gate;
   /** The id of the session that called. */
   session: string;
@@ -44,9 +48,14 @@ export interface MachineTool<Input = unknown, Value = unknown, Plan extends Prev
   pathOf?(input: Input): string;
   /** In its place, for a call about several files. Each is judged, and the strictest verdict holds. */
   pathsOf?(input: Input, memory: SessionMemory): string[];
-  aim?(input: Input, memory: SessionMemory): Aim;
-  /** `own`: it touches only what this session started, so no mode asks about it. `anything`: it can do whatever the user can. */
-  reach?: 'own' | 'anything';
+  aim?(input: Input, memory: SessionMemory, machine: Machine): Aim;
+  /** For a tool that may change things: whether this call of it only reads. */
+  onlyReads?(input: Input): boolean;
+  /**
+   * `own`: it touches only what this session started, so no mode asks about it.
+   * `anything`: it can do whatever the user can. `settings`: every mode asks before it changes them.
+   */
+  reach?: 'own' | 'anything' | 'settings';
   /** Its text comes from outside the owner's machines, and is marked so for the model. */
   untrusted?: boolean;
   /** Why this machine cannot run the tool at all. Nobody is asked to approve such a call. */

@@ -1,7 +1,10 @@
 import { desktopTools } from './desktop/tools.ts';
 import { fileTools } from './files/tools.ts';
 import { gitTools, rewindTools } from './git/tools.ts';
+import { sendUserFile } from './host/send-user-file.ts';
 import type { MachineTool } from './machine-tool.ts';
+import { config } from './settings/config.ts';
+import { permissions } from './settings/permissions.ts';
 import { shellTools } from './shell/tools.ts';
 import { webTools } from './web/tools.ts';
 
@@ -12,7 +15,9 @@ export const machineTools: readonly MachineTool[] = [
   ...webTools,
   ...desktopTools,
   ...gitTools,
+  sendUserFile,
+  config,
 ];
 
 /** What a machine runs: those, and the ones that no model or script can name. */
-export const servedTools: readonly MachineTool[] = [...machineTools, ...rewindTools];
+export const servedTools: readonly MachineTool[] = [...machineTools, ...rewindTools, permissions];

@@ -20,6 +20,7 @@ import { canAsk } from '../terminal/questions.ts';
 import { INTERRUPTED, interruption } from '../terminal/signals.ts';
 import { defineCommand, usage, type Values } from './command.ts';
 import { readAttachment, readSchema } from './files.ts';
+import { PERMISSION_FLAGS, permissionsOf } from './permission-flags.ts';
 import { MODEL_FLAGS, modelSettingsOf } from './run-models.ts';
 import { DIR_FLAG, folderOf, integerOf, MODE_FLAG, modeOf, NODE_FLAG } from './values.ts';
 
@@ -34,6 +35,7 @@ const FLAGS = {
   wait: { help: "Wait for a provider's limit that resets in hours, also with no terminal" },
   dir: DIR_FLAG,
   mode: MODE_FLAG,
+  ...PERMISSION_FLAGS,
   node: NODE_FLAG,
   continue: { help: 'Go on with the latest session of this folder' },
   session: { value: 'ID', help: 'Go on with this session; the start of its id is enough' },
@@ -60,6 +62,7 @@ export const run = defineCommand({
     const { dir, settings } = settingsOf(flags, earlier?.settings);
     if (flags['output-schema'] !== undefined) settings.output = await readSchema(flags['output-schema']);
     const machines = await TerminalMachines.open(home, dir);
+    await machines.checkSettings(settings.permissions?.trust);
     if (settings.node) await machines.target(settings.node);
     const models = new TerminalModels(home);
     // A mistake in any of them is told now, and leaves no empty session for --continue to find.
@@ -104,9 +107,15 @@ function settingsOf(flags: Flags, earlier?: Settings): { dir: string; settings: 
   const dir = folderOf(flags.dir ?? (earlier?.node ? undefined : earlier?.dir));
   const node = flags.node ?? earlier?.node;
   const place = node && !sameName(node, LOCAL) ? { node } : { dir };
+  const permissions = permissionsOf(flags, earlier?.permissions);
   return {
     dir,
-    settings: { ...modelSettingsOf(flags, earlier), mode: modeOf(flags.mode) ?? 'ask', ...place },
+    settings: {
+      ...modelSettingsOf(flags, earlier),
+      mode: modeOf(flags.mode) ?? 'ask',
+      permissions,
+      ...place,
+    },
   };
 }
 

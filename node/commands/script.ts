@@ -12,6 +12,7 @@ import { plain, say, warn } from '../terminal/print.ts';
 import { INTERRUPTED, interruption } from '../terminal/signals.ts';
 import { defineCommand } from './command.ts';
 import { readText } from './files.ts';
+import { PERMISSION_FLAGS, permissionsOf } from './permission-flags.ts';
 import { DIR_FLAG, folderOf, integerOf, MODE_FLAG, modeOf, NODE_FLAG, oneOf } from './values.ts';
 
 const PRESETS = Object.keys(SCRIPT_PRESETS) as ScriptPreset[];
@@ -27,6 +28,7 @@ export const script = defineCommand({
   flags: {
     dir: DIR_FLAG,
     mode: MODE_FLAG,
+    ...PERMISSION_FLAGS,
     node: NODE_FLAG,
     limits: { value: 'PRESET', help: `${PRESETS.join(', ')} (default: default)` },
     'timeout-ms': { value: 'MS', help: "A time limit in place of the preset's" },
@@ -38,10 +40,16 @@ export const script = defineCommand({
       ...preset,
       timeoutMs: integerOf('timeout-ms', flags['timeout-ms'], 1, MAX_TIMEOUT_MS) ?? preset.timeoutMs,
     };
-    const settings = { model: NO_MODEL, mode: modeOf(flags.mode) ?? 'ask', node: flags.node };
+    const settings = {
+      model: NO_MODEL,
+      mode: modeOf(flags.mode) ?? 'ask',
+      node: flags.node,
+      permissions: permissionsOf(flags),
+    };
     const code = readText(file, MAX_FILE_BYTES, 'a JavaScript file');
     const signal = interruption();
     const machines = await TerminalMachines.open(lanyardHome(), folderOf(flags.dir));
+    await machines.checkSettings(flags.trust);
     const session = await Session.create(memoryStore(), clock, settings);
 
     const calls: FinishedCall[] = [];

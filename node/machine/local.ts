@@ -1,10 +1,11 @@
 import { statSync } from 'node:fs';
 import { type } from 'node:os';
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { Mode } from '../../core/policy/modes.ts';
 import { Executor } from '../../core/tools/executor.ts';
 import type { Machine } from '../../core/tools/machine.ts';
 import { LanyardError } from '../../core/util/errors.ts';
+import { fileCell } from '../store/cell.ts';
 import { desktopOf } from './desktop/desktop.ts';
 import { disk } from './disk.ts';
 import { gitState } from './git.ts';
@@ -37,17 +38,22 @@ export interface LocalOptions {
   /** LANYARD_HOME, which is sealed. */
   home: string;
   ceiling?: { mode?: Mode };
+  /** What a rule may call this machine. */
+  names?: string[];
 }
 
 /** Runs tool calls on this machine. */
-export function localExecutor({ dir, home, ceiling }: LocalOptions): Executor {
+export function localExecutor({ dir, home, ceiling, names }: LocalOptions): Executor {
   if (!isFolder(dir))
     throw new LanyardError('usage', `${dir} is not a folder. Give --dir a folder that exists.`);
   return new Executor({
     machine: localMachine(resolve(home)),
     dir: resolve(dir),
     sealed: [resolve(home)],
+    userFile: resolve(home, 'settings.json'),
+    grants: fileCell(join(home, 'grants.json')),
     ceiling,
+    names,
   });
 }
 

@@ -3,11 +3,14 @@ import type { AgentHost, Drive } from '../../core/agent/host.ts';
 import type { Session } from '../../core/session/session.ts';
 import { withController } from '../../core/util/async.ts';
 import { systemClock as clock } from '../../core/util/clock.ts';
+import { lanyardHome } from '../home.ts';
 import type { TerminalModels } from '../models/terminal-models.ts';
 import { nodeScriptEngine } from '../scripts/engine.ts';
+import { fileWorkflows } from '../scripts/workflows.ts';
 import { answerAsks } from './asks.ts';
 import type { TerminalMachines } from './machines.ts';
-import { answerQuestions, canAsk } from './questions.ts';
+import { canAsk } from './questions.ts';
+import { answerQuestions } from './requests.ts';
 import { answerSecrets } from './secrets.ts';
 
 interface Terminal extends Pick<AgentHost, 'maxSteps' | 'parks'> {
@@ -26,6 +29,7 @@ export async function driveInTerminal<T>(
     machines,
     scripts: nodeScriptEngine(),
     model: (choice) => models.model(choice),
+    workflows: fileWorkflows(lanyardHome()),
     canAsk,
     ...limits,
   };

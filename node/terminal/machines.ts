@@ -1,34 +1,63 @@
+import { PROJECT_FILE } from '../../core/config/settings.ts';
 import { LOCAL, sameName } from '../../core/identity/names.ts';
 import type { Fleet } from '../../core/link/fleet.ts';
+import { parseRule, type RuleText } from '../../core/policy/rules.ts';
 import type { HostMachines, Machines, NodeListing, Target } from '../../core/tools/call.ts';
+import type { Executor } from '../../core/tools/executor.ts';
 import { LanyardError } from '../../core/util/errors.ts';
 import { machineName } from '../home.ts';
+import { withSlashes } from '../machine/disk.ts';
 import { localExecutor } from '../machine/local.ts';
 import { FileKeyring } from '../store/keyring.ts';
 import { warn } from './print.ts';
 
 /** What a terminal reaches: its own machine with its user's authority, and nodes if it is a device. */
 export class TerminalMachines implements HostMachines {
+  readonly #here: Target;
   #remote?: Promise<{ fleet: Fleet; machines: Machines }>;
 
   private constructor(
     readonly local: string,
-    private readonly here: Target,
+    private readonly executor: Executor,
+    private readonly dir: string,
     private readonly home: string,
     private readonly isDevice: boolean,
-  ) {}
+  ) {
+    this.#here = {
+      describe: (folder) => executor.describe(folder),
+      call: (request, hooks) => executor.call(request, hooks, async () => hooks.onDelivered?.()),
+    };
+  }
 
   static async open(home: string, dir: string): Promise<TerminalMachines> {
     const keyring = new FileKeyring(home, 'device');
     const members = (await keyring.roster.read())?.members ?? [];
     // A node may have this machine's host name and be another machine. Its calls must not run here.
     const isTaken = members.some(({ name, role }) => role === 'node' && sameName(name, machineName()));
-    const executor = localExecutor({ dir, home });
-    const here: Target = {
-      describe: (folder) => executor.describe(folder),
-      call: (request, hooks) => executor.call(request, hooks, async () => hooks.onDelivered?.()),
-    };
-    return new TerminalMachines(isTaken ? LOCAL : machineName(), here, home, keyring.exists);
+    const name = isTaken ? LOCAL : machineName();
+    const executor = localExecutor({ dir, home, names: [name, LOCAL] });
+    return new TerminalMachines(name, executor, dir, home, keyring.exists);
+  }
+
+  /** Throws for a settings file that is broken, and tells of one that does not count in full. */
+  async checkSettings(trust?: boolean): Promise<void> {
+    const { project } = await this.executor.settings.of(withSlashes(this.dir));
+    if (project && !project.isTrusted && !trust)
+      warn(
+        `${PROJECT_FILE} grants rights, which do not count: this folder is not trusted. See them with \`lanyard permissions list\`.`,
+      );
+  }
+
+  /** What a project allows is meant for its own machine, unless the rule names another. */
+  async rules(trust?: boolean): Promise<RuleText[]> {
+    const { settings } = this.executor;
+    const { rules } = await settings.of(withSlashes(this.dir), { trust });
+    return rules
+      .filter(
+        (rule) =>
+          rule.action !== 'allow' || rule.source === settings.options.userFile || parseRule(rule).node,
+      )
+      .map(({ action, text, source }) => ({ action, text, source }));
   }
 
   isLocal(name: string): boolean {
@@ -36,7 +65,7 @@ export class TerminalMachines implements HostMachines {
   }
 
   async target(name: string): Promise<Target> {
-    if (this.isLocal(name)) return this.here;
+    if (this.isLocal(name)) return this.#here;
     if (this.isDevice) return (await this.#nodes()).target(name);
     throw new LanyardError(
       'unknown_node',
@@ -47,7 +76,7 @@ export class TerminalMachines implements HostMachines {
 
   async list(): Promise<NodeListing[]> {
     const [{ os, dir }, nodes] = await Promise.all([
-      this.here.describe(),
+      this.#here.describe(),
       this.isDevice ? this.#nodes() : undefined,
     ]);
     return [{ name: this.local, online: true, os, dir, local: true }, ...((await nodes?.list()) ?? [])];

@@ -8,6 +8,16 @@ export const MODE_LOOKS: Record<Mode, { label: string; detail: string; icon: Ico
     detail: 'Edits freely, asks before commands.',
     icon: 'edit',
   },
+  'trust-project': {
+    label: 'Trust project',
+    detail: 'Edits and runs in the project. Asks about the rest, and about danger.',
+    icon: 'folder',
+  },
+  'dont-ask': {
+    label: "Don't ask",
+    detail: 'Never waits for you. Refuses what is dangerous.',
+    icon: 'check',
+  },
   bypass: { label: 'Bypass', detail: 'Edits and runs without asking.', icon: 'bolt' },
   plan: { label: 'Plan', detail: 'Reads and proposes. Changes nothing.', icon: 'list' },
 };

@@ -1,6 +1,10 @@
 <!-- @component One permission request, with everything that allowing it would approve. -->
 <script lang="ts">
+  import type { Answer } from '../../../core/policy/approval.ts';
   import type { CallItem, Question } from '../../../core/session/view.ts';
+  import type { Facts } from '../../../core/tools/call.ts';
+  import Offers from '../permissions/Offers.svelte';
+  import Parts from '../permissions/Parts.svelte';
   import { diffLines } from '../text/diff.ts';
   import Diff from '../text/Diff.svelte';
   import Exact from '../text/Exact.svelte';
@@ -9,22 +13,50 @@
   import Icon from '../ui/Icon.svelte';
   import { otherFields } from './tools.ts';
 
-  const TITLES = { runs: 'Run a command', writes: 'Change a file', reads: 'Read files' };
+  const TITLES = new Map([
+    ['web_fetch', 'Fetch a page'],
+    ['web_search', 'Search the web'],
+    ['browser', 'Use a browser'],
+    ['computer', 'Use the screen'],
+    ['config', 'Change a setting'],
+  ]);
 
   interface Props {
-    question: Question;
+    /** The request, and those for the same call on other machines. */
+    group: Question[];
     call?: CallItem;
-    /** How many more requests wait behind this one. */
+    /** How many more requests wait behind these. */
     behind: number;
-    onanswer: (allow: boolean) => void;
+    onanswer: (answer: Answer, nodes: (string | undefined)[]) => void;
   }
 
-  let { question, call, behind, onanswer }: Props = $props();
+  let { group, call, behind, onanswer }: Props = $props();
 
   let moreBelow = $state(false);
-  const { facts, node, reason } = $derived(question);
+  let leftOut = $state<(string | undefined)[]>([]);
+  const { facts, node, offers = [], later = [] } = $derived(group[0]!);
   const { diff } = $derived(facts);
-  const fields = $derived(call && otherFields(call, ['node', facts.command && 'command']));
+  const machines = $derived([
+    ...group.map((question) => ({ name: question.node, dir: question.facts.dir })),
+    ...later.map((other) => ({ name: other.node, dir: undefined })),
+  ]);
+  const chosen = $derived(machines.map(({ name }) => name).filter((name) => !leftOut.includes(name)));
+  const where = $derived(chosen.length > 1 ? `${chosen.length} machines` : node);
+  const reasons = $derived(new Set(group.map(({ reason }) => reason)));
+  const fields = $derived(
+    call && otherFields(call, ['node', facts.command && 'command', facts.url && 'url']),
+  );
+
+  function titleOf({ tool, effect, command, paths }: Facts): string {
+    if (command !== undefined) return 'Run a command';
+    const ofFiles =
+      effect === 'reads' ? 'Read files' : paths.length > 1 ? `Change ${paths.length} files` : 'Change a file';
+    return TITLES.get(tool) ?? (paths.length && effect !== 'runs' ? ofFiles : `Use ${tool}`);
+  }
+
+  function toggle(name: string | undefined): void {
+    leftOut = leftOut.includes(name) ? leftOut.filter((other) => other !== name) : [...leftOut, name];
+  }
 
   function watchEnd(marker: HTMLElement): () => void {
     const observer = new IntersectionObserver((entries) => (moreBelow = !entries.at(-1)!.isIntersecting), {
@@ -38,25 +70,50 @@
 <section aria-label="Permission request">
   <header role="alert">
     <span class="mark"><Icon name="shield" /></span>
-    <h2 class="grow">{TITLES[facts.effect]}{node ? ` on ${node}` : ''}?</h2>
+    <h2 class="grow">{titleOf(facts)}{where ? ` on ${where}` : ''}?</h2>
+    {#if facts.sandboxed}<span class="badge good">Sandboxed</span>{/if}
+    {#if facts.unconfined}<span class="badge bad">No sandbox</span>{/if}
     {#if behind}<span class="badge warn">{behind} more</span>{/if}
   </header>
 
   <div class="body">
-    {#if facts.command !== undefined}<pre class="subject"><Exact text={facts.command} /></pre>{/if}
+    {#each [facts.command, facts.action, facts.url] as text, index (index)}
+      {#if text !== undefined}<pre class="subject"><Exact {text} /></pre>{/if}
+    {/each}
+    {#if machines.length > 1}
+      <fieldset aria-label="Machines">
+        {#each machines as { name, dir }, index (index)}
+          <label>
+            <input
+              type="checkbox"
+              checked={chosen.includes(name)}
+              disabled={index === 0}
+              onchange={() => toggle(name)}
+            />
+            <strong><Exact text={name ?? ''} /></strong>
+            <span class={['small muted', { mono: dir }]}>
+              <Exact text={dir ?? 'next, in its own folder'} />
+            </span>
+          </label>
+        {/each}
+      </fieldset>
+    {/if}
     <dl class="facts">
       {#each facts.paths as path, index (index)}
         <dt>Path</dt>
         <dd class="mono"><Exact text={path} /></dd>
       {:else}
-        <dt>Folder</dt>
-        <dd class="mono"><Exact text={facts.dir} /></dd>
+        {#if machines.length === 1 && !facts.url}
+          <dt>Folder</dt>
+          <dd class="mono"><Exact text={facts.dir} /></dd>
+        {/if}
       {/each}
       {#if fields && facts.effect === 'runs'}<dt>Options</dt>
         <dd class="mono"><Exact text={fields} /></dd>{/if}
       <dt>Why</dt>
-      <dd><Exact text={reason} /></dd>
+      <dd><Exact text={[...reasons].join(' ')} /></dd>
     </dl>
+    {#if facts.parts && facts.parts.length > 1}<Parts parts={facts.parts} />{/if}
     {#if diff}<div class="subject"><Diff lines={diffLines(diff)} /></div>{/if}
     {#if fields && facts.effect !== 'runs'}
       <Fold label="The whole request"><pre class="subject"><Exact text={fields} /></pre></Fold>
@@ -66,7 +123,19 @@
 
   <footer class={{ moreBelow }}>
     {#if moreBelow}<span class="badge warn"><Icon name="down" size={12} /> Scroll to read it all</span>{/if}
-    <Decision yes="Allow once" no="Deny" ondecide={onanswer} />
+    <Decision yes="Allow once" no="Deny" ondecide={(allow) => onanswer({ allow }, chosen)}>
+      {#snippet more(armed)}
+        {#if chosen.length === 1}
+          <Offers
+            {offers}
+            {node}
+            dir={facts.dir}
+            {armed}
+            ontake={(remember) => onanswer({ allow: true, remember }, chosen)}
+          />
+        {/if}
+      {/snippet}
+    </Decision>
   </footer>
 </section>
 
@@ -135,6 +204,26 @@
   .facts .mono {
     white-space: pre-wrap;
     font-size: var(--text-xs);
+  }
+
+  fieldset {
+    min-width: 0;
+    margin: 0 0 6px;
+    padding: 0;
+    border: 0;
+  }
+
+  label {
+    display: flex;
+    align-items: center;
+    gap: 10px;
+    min-height: var(--target);
+    font-size: var(--text-sm);
+  }
+
+  label strong {
+    flex: none;
+    max-width: 50%;
   }
 
   .end {

@@ -5,11 +5,13 @@
   import { dollars } from '../format.ts';
   import { client } from '../state/client.svelte.ts';
   import { attempt } from '../state/toast.svelte.ts';
+  import Option from '../ui/Option.svelte';
   import Sheet from '../ui/Sheet.svelte';
 
   let { status, onclose }: { status: SessionStatus; onclose: () => void } = $props();
 
   let title = $state(untrack(() => status.title));
+  let showPermissions = $state(false);
   const { settings, totals } = $derived(status);
   const facts = $derived(
     Object.entries({
@@ -34,22 +36,35 @@
   }
 </script>
 
-<Sheet title="Session" {onclose}>
-  <form onsubmit={rename}>
-    <label class="field grow">Title <input class="input" bind:value={title} maxlength="80" /></label>
-    <button class="button large" disabled={!title.trim() || title === status.title}>Rename</button>
-  </form>
-  <dl class="facts">
-    {#each facts as [name, value] (name)}
-      <dt>{name}</dt>
-      <dd>{value}</dd>
-    {/each}
-  </dl>
-  {#if client.state.nodes.length}
-    <h3 class="eyebrow">Work on</h3>
-    <NodeOptions node={settings.node} onpick={move} />
-  {/if}
-</Sheet>
+{#if showPermissions}
+  {#await import('../permissions/Permissions.svelte') then { default: Permissions }}<Permissions
+      {status}
+      {onclose}
+    />{/await}
+{:else}
+  <Sheet title="Session" {onclose}>
+    <form onsubmit={rename}>
+      <label class="field grow">Title <input class="input" bind:value={title} maxlength="80" /></label>
+      <button class="button large" disabled={!title.trim() || title === status.title}>Rename</button>
+    </form>
+    <dl class="facts">
+      {#each facts as [name, value] (name)}
+        <dt>{name}</dt>
+        <dd>{value}</dd>
+      {/each}
+    </dl>
+    <Option
+      label="Permissions"
+      detail="Rules, trust and the sandbox"
+      icon="shield"
+      onclick={() => (showPermissions = true)}
+    />
+    {#if client.state.nodes.length}
+      <h3 class="eyebrow">Work on</h3>
+      <NodeOptions node={settings.node} onpick={move} />
+    {/if}
+  </Sheet>
+{/if}
 
 <style>
   form {
@@ -61,6 +76,10 @@
 
   form .button {
     min-height: 46px;
+  }
+
+  dl {
+    margin-bottom: 12px;
   }
 
   h3 {

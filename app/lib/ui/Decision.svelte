@@ -1,8 +1,18 @@
 <!-- @component A yes and a no that appear unasked, so they ignore a tap that was meant for something else. -->
 <script lang="ts">
+  import type { Snippet } from 'svelte';
+
   const ARMING_MS = 400;
 
-  let { yes, no, ondecide }: { yes: string; no: string; ondecide: (agreed: boolean) => void } = $props();
+  interface Props {
+    yes: string;
+    no: string;
+    ondecide: (agreed: boolean) => void;
+    /** More ways to say yes, above the two. */
+    more?: Snippet<[armed: boolean]>;
+  }
+
+  let { yes, no, ondecide, more }: Props = $props();
 
   let armed = $state(false);
 
@@ -12,6 +22,7 @@
   });
 </script>
 
+{@render more?.(armed)}
 <div>
   <button class="button" disabled={!armed} onclick={() => ondecide(false)}>{no}</button>
   <button class="button primary" disabled={!armed} onclick={() => ondecide(true)}>{yes}</button>

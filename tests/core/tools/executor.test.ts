@@ -107,7 +107,7 @@ describe('paths', () => {
       p.call('glob', { pattern: 'state/*' }),
     ]);
     for (const result of results)
-      expect(result).toEqual({ status: 'denied', text: expect.stringMatching(/keys/) });
+      expect(result).toMatchObject({ status: 'denied', text: expect.stringMatching(/keys/) });
   });
 
   test("a session's folder takes the place of the machine's own", async () => {
@@ -126,8 +126,8 @@ describe('a ceiling', () => {
     p.write('../other/a.txt', 'alpha');
     p.link('out', '../other');
     const refused = { status: 'denied', text: expect.stringMatching(/ceiling.*outside/) };
-    expect(await p.call('file_read', { path: 'out/a.txt' })).toEqual(refused);
-    expect(await p.call('glob', { pattern: '../**' })).toEqual(refused);
+    expect(await p.call('file_read', { path: 'out/a.txt' })).toMatchObject(refused);
+    expect(await p.call('glob', { pattern: '../**' })).toMatchObject(refused);
     expect(await p.call('bash', { command: 'true' }, { dir: 'out' })).toEqual({
       status: 'failed',
       text: expect.stringMatching(/ceiling.*--dir/),
@@ -171,7 +171,7 @@ describe('running', () => {
     const p = project();
     const full = vi.fn().mockRejectedValue(new Error('The journal is full.'));
     for (const [tool, input] of Object.entries({ file_write: write('a'), bash: { command: 'touch a' } })) {
-      expect(await p.call(tool, input, { beforeEffect: full })).toEqual({
+      expect(await p.call(tool, input, { beforeEffect: full })).toMatchObject({
         status: 'failed',
         text: 'The journal is full.',
       });

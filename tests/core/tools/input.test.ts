@@ -37,10 +37,12 @@ test.each([
 });
 
 test('the schemas are plain, and the six tools fit in 900 tokens', () => {
-  const declared = machineTools.map(({ name, description, input }) => ({
-    type: 'function',
-    function: { name, description, parameters: z.toJSONSchema(input, { io: 'input' }) },
-  }));
+  const declared = machineTools
+    .filter(({ name }) => /^(file_(read|write|edit)|glob|grep|bash)$/.test(name))
+    .map(({ name, description, input }) => ({
+      type: 'function',
+      function: { name, description, parameters: z.toJSONSchema(input, { io: 'input' }) },
+    }));
   for (const { function: tool } of declared) {
     for (const field of Object.values(tool.parameters.properties!))
       expect(Object.keys(field)).toEqual(['type']);

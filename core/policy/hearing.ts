@@ -1,0 +1,155 @@
+// One call before policy: gathers what has a say in it, and gives the verdict and the ways not to be asked again.
+import type { Config } from '../config/config.ts';
+import { type KeptRule, PROJECT_FILE, projectOf, type Settings, type Standing } from '../config/settings.ts';
+import { sameName } from '../identity/names.ts';
+import type { CallRequest } from '../tools/call.ts';
+import type { Machine } from '../tools/machine.ts';
+import { canonical } from '../util/bytes.ts';
+import type { Offer } from './approval.ts';
+import { MAX_OFFERED_RULES } from './concerns.ts';
+import { decide } from './decide.ts';
+import type { Gate } from './gate.ts';
+import { openGate } from './open-gate.ts';
+import { placeOf } from './path-patterns.ts';
+import { parentOf } from './paths.ts';
+import type { Policy, RuleInForce } from './policy.ts';
+import { PROTECTED_NAMES } from './protected.ts';
+import { isAboutHosts, MAX_RULE_LENGTH, parseRule } from './rules.ts';
+import type { Subject } from './subject.ts';
+
+export interface Court extends Pick<Policy, 'sealed' | 'ceiling' | 'readable'> {
+  machine: Machine;
+  settings: Settings;
+  /** The real path of the machine's own folder. */
+  own: string;
+  /** What a rule may call this machine. */
+  names: readonly string[];
+}
+
+export class Hearing {
+  readonly verdict: ReturnType<typeof decide>;
+
+  private constructor(
+    readonly subject: Subject,
+    private readonly policy: Policy,
+    private readonly standing: Standing,
+    private readonly court: Court,
+  ) {
+    this.verdict = decide(subject, policy);
+  }
+
+  static async open(subject: Subject, request: CallRequest, court: Court): Promise<Hearing> {
+    const { machine, settings, own, sealed, ceiling, readable } = court;
+    const { facts } = subject;
+    const standing = await settings.of(facts.dir, { trust: request.trust, own });
+    const sent = request.rules?.map((rule): KeptRule => ({ ...rule, keeper: 'session' })) ?? [];
+    const folders =
+      facts.effect === 'reads'
+        ? []
+        : [...new Set([facts.dir, projectOf(facts.dir), ...(ceiling ? [own] : [])])];
+    const linked = (names: readonly string[]): Promise<string[]> =>
+      Promise.all(
+        folders.flatMap((folder) =>
+          names.map((name) => machine.files.realPath(name, folder).catch(() => name)),
+        ),
+      );
+    const sandboxed = Boolean(request.sandbox) || standing.config.sandbox.enabled;
+    const needsProtection = sandboxed || request.mode !== 'bypass' || ceiling?.mode;
+    const [rules, protectedPaths, settingsPaths] = await Promise.all([
+      inForce([...standing.rules, ...sent], facts.dir, court),
+      linked(needsProtection ? PROTECTED_NAMES : []),
+      linked([PROJECT_FILE, parentOf(PROJECT_FILE)]),
+    ]);
+    const policy = {
+      mode: request.mode,
+      rules,
+      sealed,
+      ceiling,
+      readable,
+      protectedPaths,
+      settingsPaths,
+      sandboxed,
+    };
+    if (!sandboxed || facts.command === undefined) return new Hearing(subject, policy, standing, court);
+
+    const unconfined = machine.sandbox ? await machine.sandbox.problem() : 'This machine has none.';
+    const marked = { ...facts, ...(unconfined ? { unconfined } : { sandboxed }) };
+    return new Hearing({ ...subject, facts: marked }, policy, standing, court);
+  }
+
+  get config(): Config {
+    return this.standing.config;
+  }
+
+  get gate(): Gate {
+    return openGate(this.subject, this.policy, this.config, this.verdict.action === 'ask');
+  }
+
+  /** Whether the session could read the call's files without asking. */
+  get mayLook(): boolean {
+    const { facts } = this.subject;
+    return (
+      decide({ ...this.subject, facts: { ...facts, tool: 'file_read', effect: 'reads' } }, this.policy)
+        .action === 'allow'
+    );
+  }
+
+  /** Each is tried first: one that would not have spared this question is not made. */
+  async offers(): Promise<Offer[]> {
+    const { settings, own } = this.court;
+    const { dir } = this.subject.facts;
+    if (!settings.options.grants || !this.verdict.open) return [];
+    const spares = async (more: KeptRule[]): Promise<boolean> => {
+      const rules = [...this.policy.rules, ...(await inForce(more, dir, this.court).catch(() => []))];
+      return decide(this.subject, { ...this.policy, rules }).action === 'allow';
+    };
+    const offers: Offer[] = [];
+    const rules = [
+      ...new Set(
+        this.verdict.open.flatMap(({ rule }) => (rule && rule.length <= MAX_RULE_LENGTH ? rule : [])),
+      ),
+    ];
+    const answers = rules.map((text): KeptRule => ({ action: 'allow', text, source: '', keeper: 'answer' }));
+    if (rules.length <= MAX_OFFERED_RULES && (await spares(answers))) offers.push({ rules });
+
+    const { project } = this.standing;
+    if (project && !project.isTrusted) {
+      const whole = await settings.of(dir, { trust: true, own });
+      if (await spares(whole.rules.map((rule) => ({ ...rule, keeper: 'machine' }))))
+        offers.push({ trust: project.digest, grants: project.grants });
+    }
+    return offers;
+  }
+
+  /** Keeps what the owner chose, if it is still on offer. */
+  async remember(chosen: Offer): Promise<boolean> {
+    if (!(await this.offers()).some((offer) => canonical(offer) === canonical(chosen))) return false;
+    await this.court.settings.changeGrants(this.subject.facts.dir, (known) =>
+      'rules' in chosen
+        ? { ...known, allow: [...known.allow, ...chosen.rules] }
+        : { ...known, trusted: chosen.trust },
+    );
+    return true;
+  }
+}
+
+function inForce(kept: KeptRule[], dir: string, { machine, own, names }: Court): Promise<RuleInForce[]> {
+  const rules = kept
+    .map((written) => ({ ...parseRule(written), keeper: written.keeper }))
+    .filter(({ node }) => !node || names.some((name) => sameName(name, node)));
+  return Promise.all(
+    rules.map(async (rule) => {
+      if (!rule.pattern || rule.tool === 'bash' || isAboutHosts(rule)) return rule;
+      const widely = rule.action !== 'allow';
+      return {
+        ...rule,
+        place: await placeOf(
+          rule.pattern,
+          widely ? [...new Set([dir, projectOf(dir), own])] : [dir],
+          machine.files,
+          widely,
+        ),
+      };
+    }),
+  );
+}

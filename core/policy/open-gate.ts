@@ -1,0 +1,75 @@
+// The gate of a call that may run.
+import type { Config } from '../config/config.ts';
+import { projectOf } from '../config/settings.ts';
+import { decide } from './decide.ts';
+import type { Confinement, Gate } from './gate.ts';
+import { matchesUrl, namesOneHost, speaksForItself } from './host-patterns.ts';
+import { isWithin, joinPath } from './paths.ts';
+import type { Policy, RuleInForce } from './policy.ts';
+import { PROTECTED_NAMES } from './protected.ts';
+import { catchesPath, catchesUrl, isAboutWrites, urlOf } from './restrictions.ts';
+import { isAboutHosts } from './rules.ts';
+import type { Subject } from './subject.ts';
+
+/** Git must be able to commit, so of `.git` only what runs code is closed. */
+const CLOSED_TO_COMMANDS = [
+  ...PROTECTED_NAMES.filter((name) => name !== '.git'),
+  '.git/hooks',
+  '.git/config',
+];
+
+/** `isApproved`: it runs only on the owner's answer. */
+export function openGate(subject: Subject, policy: Policy, config: Config, isApproved: boolean): Gate {
+  const { facts } = subject;
+  const own = urlOf(subject);
+  // The owner has answered for an ask rule that caught the call itself.
+  const isAnswered = (rule: RuleInForce): boolean =>
+    rule.action === 'ask' &&
+    (facts.paths.some((path) => catchesPath(rule, subject, path)) ||
+      Boolean(own && catchesUrl(rule, subject, own)));
+  const restrictions = policy.rules.filter((rule) => rule.action !== 'allow' && !isAnswered(rule));
+  const isConfined = policy.sandboxed && facts.command !== undefined && !facts.unconfined;
+  return {
+    mayRead: (path) =>
+      policy.readable.has(path) ||
+      (!policy.sealed.some((folder) => isWithin(folder, path)) &&
+        !restrictions.some((rule) => catchesPath(rule, subject, path))),
+    visit: (url) =>
+      url.host === own?.host && !restrictions.some((rule) => catchesUrl(rule, subject, url))
+        ? 'allow'
+        : decide({ ...subject, facts: { ...facts, url: url.href } }, policy).action,
+    mayBePrivate: (url) =>
+      (isApproved && url.host === own?.host && speaksForItself(url)) ||
+      policy.rules.some((rule) => admits(rule, url)),
+    confinement: isConfined ? confinementOf(facts.dir, policy, config) : undefined,
+  };
+}
+
+/** "Always" for a public name is no leave for that name to lead inside later. */
+function admits(rule: RuleInForce, url: URL): boolean {
+  const { action, pattern, keeper } = rule;
+  if (action !== 'allow' || !pattern || !isAboutHosts(rule) || !namesOneHost(pattern)) return false;
+  return matchesUrl(pattern, url, false) && (keeper !== 'answer' || speaksForItself(url));
+}
+
+function confinementOf(
+  dir: string,
+  { rules, sealed, protectedPaths }: Policy,
+  { sandbox }: Config,
+): Confinement {
+  const placesOf = (fits: (rule: RuleInForce) => boolean): string[] =>
+    rules.filter((rule) => rule.action !== 'allow' && fits(rule)).flatMap(({ place }) => place?.globs ?? dir);
+  const unreadable = [...sealed, ...placesOf(({ tool }) => tool === 'file_read')];
+  const linked = protectedPaths.filter((path) => !path.endsWith('/.git'));
+  const closed = [dir, projectOf(dir)].flatMap((folder) =>
+    CLOSED_TO_COMMANDS.map((name) => joinPath(folder, name)),
+  );
+  // A worktree commits to its project's repository.
+  const repository = projectOf(dir) === dir ? [] : [joinPath(projectOf(dir), '.git')];
+  return {
+    writable: [dir, ...repository, ...sandbox.allowWrite],
+    unwritable: [...new Set([...closed, ...linked, ...unreadable, ...placesOf(isAboutWrites)])],
+    unreadable,
+    hosts: sandbox.allowedDomains,
+  };
+}

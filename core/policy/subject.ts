@@ -1,0 +1,52 @@
+// A call, as policy judges it.
+import type { Facts } from '../tools/call.ts';
+import type { Files } from '../tools/files/machine.ts';
+import type { MachineTool } from '../tools/machine-tool.ts';
+import { figure } from '../tools/wording.ts';
+import { joinPath } from './paths.ts';
+import type { Reading } from './shell/reading.ts';
+
+const MAX_MENTIONS = 5000;
+const MAX_SHOWN_PARTS = 30;
+const MAX_SHOWN_LENGTH = 200;
+
+export interface Subject extends Pick<MachineTool, 'reach' | 'untrusted'> {
+  facts: Facts;
+  /** Its paths as they were spelt, made absolute. A link does not shed a deny rule that names it. */
+  spelt: string[];
+  /** Of its command. The mentions have real paths. */
+  reading?: Reading;
+}
+
+export const brief = (text: string): string =>
+  text.length > MAX_SHOWN_LENGTH ? `${text.slice(0, MAX_SHOWN_LENGTH).toWellFormed()}…` : text;
+
+export async function subjectOf(
+  { reach, untrusted }: MachineTool,
+  facts: Facts,
+  named: readonly string[],
+  files: Files,
+): Promise<Subject> {
+  const subject = { reach, untrusted, facts, spelt: named.map((path) => joinPath(facts.dir, path)) };
+  if (facts.command === undefined) return subject;
+
+  const { readCommand } = await import('./shell/read.ts');
+  const reading = await readCommand(facts.command, facts.shell);
+  const mentions = await Promise.all(
+    reading.mentions.slice(0, MAX_MENTIONS).map(async (mention) => ({
+      ...mention,
+      path: mention.path && (await files.realPath(mention.path, facts.dir).catch(() => undefined)),
+    })),
+  );
+  const tooMany =
+    reading.mentions.length > MAX_MENTIONS ? `It names over ${figure(MAX_MENTIONS)} files.` : undefined;
+  const parts = reading.parts
+    .toSorted((a, b) => Number(b.risk === 'dangerous') - Number(a.risk === 'dangerous'))
+    .slice(0, MAX_SHOWN_PARTS)
+    .map(({ text, risk, why }) => ({ text: brief(text), risk, ...(why && { why }) }));
+  return {
+    ...subject,
+    facts: { ...facts, parts },
+    reading: { ...reading, mentions, problem: reading.problem ?? tooMany },
+  };
+}
