@@ -1,5 +1,6 @@
-// Going back to before a turn, as a session records it.
-import type { Settings } from './view.ts';
+// Going back to before a turn: what a session records of it, and what a screen is told.
+import type { FilesPreview } from '../tools/git/preview.ts';
+import type { Said, Settings } from './view.ts';
 
 /** A project folder on a machine. Without `dir`, the machine's own folder. */
 export interface Place {
@@ -26,4 +27,41 @@ export interface RewindItem {
   kind: 'rewind';
   id: string;
   text: string;
+}
+
+export type FileChange = Omit<FilesPreview['changes'][number], 'ageMs'> & {
+  /** It last changed while the agent was not at work, so the owner or another program changed it. */
+  outside: boolean;
+};
+
+/** What a rewind would do in one folder. */
+export interface PlacePreview extends Place, Pick<FilesPreview, 'count' | 'notes'> {
+  changes: FileChange[];
+  /** Names these changes. */
+  state?: string;
+  /** Why nothing can be put back there just now, such as that the machine is offline. */
+  problem?: string;
+}
+
+export interface RewindPreview {
+  /** How many of the owner's messages would leave the conversation. */
+  messages: number;
+  places: PlacePreview[];
+}
+
+export interface RewindChoice {
+  /** The id of a message, or of a rewind to undo. */
+  to: string;
+  conversation: boolean;
+  /** The places as the owner was shown them. Without it, no file is touched. */
+  files?: Pick<PlacePreview, 'node' | 'dir' | 'count' | 'state'>[];
+}
+
+export interface RewindOutcome {
+  /** What was done, in a sentence. Empty if nothing was. */
+  text: string;
+  /** The message that was taken back, for editing. */
+  message?: Said;
+  /** If a folder could not be rewound whole, the conversation is not rewound either. */
+  failures: string[];
 }

@@ -38,6 +38,8 @@ export class Transcript implements Fold {
     else if (event.type === 'result') this.#result(event);
     else if (event.type === 'omit' || event.type === 'fallback')
       this.#put({ kind: 'notice', id: event.id, text: event.body?.text ?? PURGED });
+    else if (event.type === 'rewind')
+      this.#put({ kind: 'rewind', id: event.id, text: event.body?.text ?? PURGED });
     else if (event.type === 'nudge')
       this.#put({
         kind: 'notice',

@@ -20,7 +20,7 @@ export type Values<F extends Flags> = {
 };
 
 export interface Command<F extends Flags = Flags> {
-  /** The name of its one argument, if it takes one. */
+  /** The name of its one argument, if it takes one. In square brackets, it may be left out. */
   argument?: string;
   summary: string;
   flags: F;
@@ -64,7 +64,8 @@ export async function runCommand(name: string, command: Command, args: string[])
     process.stdout.write(helpOf(name, command));
     return 0;
   }
-  if (argument && !positionals.length) throw usage(`${argument} is missing. ${seeHelp}`);
+  if (argument && !argument.startsWith('[') && !positionals.length)
+    throw usage(`${argument} is missing. ${seeHelp}`);
   const extra = positionals[argument ? 1 : 0];
   if (extra !== undefined) {
     throw usage(

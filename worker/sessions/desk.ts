@@ -1,10 +1,14 @@
 // The sessions that this tab has open: the one on screen, and every one that has work to do.
-import { Session } from '../../core/session/session.ts';
+import { idle } from '../../core/agent/activity.ts';
+import { type Lease, Session } from '../../core/session/session.ts';
 import { statusOf } from '../../core/session/status.ts';
 import { ignore } from '../../core/util/async.ts';
+import { every } from '../../core/util/clock.ts';
+import { LanyardError } from '../../core/util/errors.ts';
 import type { SessionSummary, SessionUpdate } from '../api.ts';
 import type { BrowserSessions } from '../store/sessions.ts';
 import { throttle } from '../throttle.ts';
+import { BEAT_MS } from './lock.ts';
 import { Runner, type RunnerHost } from './runner.ts';
 import { watch } from './watch.ts';
 
@@ -37,6 +41,24 @@ export class Desk {
       runner.look();
       await this.#summarise(runner);
       return value;
+    });
+  }
+
+  /** The same under a lease, while no turn is under way. A message that is sent meanwhile waits for it. */
+  actAlone<T>(id: string, action: (session: Session, lease: Lease) => Promise<T>): Promise<T> {
+    const { agent, tabs } = this.host;
+    return this.act(id, async (session) => {
+      const busy = new LanyardError('busy', 'The agent has work to do. Wait or press Stop, then try again.');
+      // A tab that waits for the lock takes it from a holder that says nothing.
+      const beat = (): void => {
+        tabs.tell({ t: 'live', session: id, live: idle() });
+        this.find(id)?.hear(idle());
+      };
+      return await navigator.locks.request(`lanyard/session/${id}`, { ifAvailable: true }, async (lock) => {
+        await session.refresh();
+        if (!lock || session.hasWork) throw busy;
+        return action(session, await session.claim()).finally(every(agent.clock, BEAT_MS, beat));
+      });
     });
   }
 
@@ -101,8 +123,8 @@ export class Desk {
   }
 
   async #summarise({ session }: Runner): Promise<void> {
-    const { title, settings, questions, parked } = statusOf(session);
-    const isAsking = questions.some(({ allowed }) => allowed === undefined);
+    const { title, settings, questions, inquiries, parked } = statusOf(session);
+    const isAsking = inquiries.length > 0 || questions.some(({ allowed }) => allowed === undefined);
     const state = isAsking ? 'asking' : parked ? 'parked' : session.hasWork ? 'working' : 'idle';
     if (await this.store.summarise(session.id, session.size, { title, node: settings.node, state }))
       this.onListed();

@@ -4,13 +4,20 @@
 
   const PREVIEW_LENGTH = 1500;
 
-  let { text, waiting = false }: { text: string; waiting?: boolean } = $props();
+  interface Props {
+    text: string;
+    waiting?: boolean;
+    /** What holds it sets its width. */
+    fitted?: boolean;
+  }
+
+  let { text, waiting = false, fitted = false }: Props = $props();
 
   let whole = $state(false);
   const long = $derived(text.length > PREVIEW_LENGTH);
 </script>
 
-<div class={['bubble', { queued: waiting }]}>
+<div class={['bubble', { queued: waiting, fitted }]}>
   <p dir="auto">{long && !whole ? `${text.slice(0, PREVIEW_LENGTH)}…` : text}</p>
   {#if long}<More bind:whole label="Show the whole message" />{/if}
 </div>
@@ -24,6 +31,10 @@
     border: 1px solid transparent;
     border-radius: 18px 18px 6px;
     background: var(--accent-soft);
+  }
+
+  .fitted {
+    max-width: 100%;
   }
 
   .queued {

@@ -4,6 +4,8 @@
   import type { SessionView } from '../state/session.svelte.ts';
   import { attempt } from '../state/toast.svelte.ts';
   import Attachments from '../media/Attachments.svelte';
+  import type RewindSheet from '../rewind/RewindSheet.svelte';
+  import type { RewindTarget } from '../rewind/target.ts';
   import Markdown from '../text/Markdown.svelte';
   import Icon from '../ui/Icon.svelte';
   import Notice from '../ui/Notice.svelte';
@@ -23,14 +25,23 @@
 
   const { id, working, queued } = $derived(view.status!);
   const { top, nested } = $derived(rowsOf(view.items));
-  let hidden = $state(untrack(() => Math.max(0, top.length - PAGE)));
+  let skipped = $state(untrack(() => Math.max(0, top.length - PAGE)));
+  // A rewind can leave fewer rows than were skipped.
+  const hidden = $derived(Math.min(skipped, Math.max(0, top.length - PAGE)));
   const shown = $derived(top.slice(hidden));
 
   function showEarlier(): Promise<void> {
     return follower.keepingPlace(() => {
-      hidden = Math.max(0, hidden - PAGE);
+      skipped = Math.max(0, hidden - PAGE);
       return tick();
     });
+  }
+
+  let rewinding = $state.raw<{ Sheet: typeof RewindSheet; target: RewindTarget }>();
+
+  function rewind(target: RewindTarget): void {
+    const loading = import('../rewind/RewindSheet.svelte');
+    void attempt(loading.then(({ default: Sheet }) => (rewinding = { Sheet, target })));
   }
 
   const resume = (): Promise<boolean> => attempt(client.api.resume(id));
@@ -42,10 +53,30 @@
       {#if hidden > 0}<button class="button quiet" onclick={showEarlier}>Show earlier</button>{/if}
       {#each shown as item (item.id)}
         {#if item.kind === 'user'}
-          {#if item.attachments}<div class="attached">
-              <Attachments attachments={item.attachments} />
-            </div>{/if}
-          {#if item.text.trim()}<Bubble text={item.text} />{/if}
+          <div class="said">
+            <button
+              class="icon-button"
+              aria-label="Rewind to before this message"
+              title="Rewind to before this message"
+              disabled={working}
+              onclick={() => rewind(item)}
+            >
+              <Icon name="rewind" size={16} />
+            </button>
+            <div class="message">
+              {#if item.attachments}<Attachments attachments={item.attachments} />{/if}
+              {#if item.text.trim()}<Bubble text={item.text} fitted />{/if}
+            </div>
+          </div>
+        {:else if item.kind === 'rewind'}
+          <Notice icon="rewind">
+            {item.text}
+            {#snippet action()}
+              {#if !working && item === top.at(-1)}
+                <button class="button" onclick={() => rewind(item)}>Undo</button>
+              {/if}
+            {/snippet}
+          </Notice>
         {:else if item.kind === 'notice'}
           <Notice tone="warn">{item.text}</Notice>
         {:else if item.kind === 'call'}
@@ -70,11 +101,39 @@
     </button>
   {/if}
 </div>
+{#if rewinding}
+  <rewinding.Sheet
+    session={id}
+    target={rewinding.target}
+    ondone={() => follower.toEnd()}
+    onclose={() => (rewinding = undefined)}
+  />
+{/if}
 
 <style>
-  .attached {
+  .said {
     display: flex;
+    align-items: end;
     justify-content: end;
+  }
+
+  .said > button {
+    flex: none;
+    margin-bottom: -2px;
+    color: var(--faint);
+  }
+
+  .said > button:disabled {
+    visibility: hidden;
+  }
+
+  .message {
+    display: flex;
+    flex-direction: column;
+    align-items: end;
+    gap: 10px;
+    min-width: 0;
+    max-width: 88%;
   }
 
   .conversation {
