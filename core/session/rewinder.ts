@@ -13,7 +13,7 @@ import type { EventOf, SessionEvent } from './events.ts';
 import { Footprint, type Trace } from './footprint.ts';
 import { type Deed, noticeOf, summaryOf } from './rewind-words.ts';
 import type { Place, PlacePreview, RewindChoice, RewindOutcome, RewindPreview } from './rewind.ts';
-import type { Lease, Session } from './session.ts';
+import type { Session } from './session.ts';
 
 /** What the link's delay may add to a file's age. */
 const SLACK_MS = 500;
@@ -52,9 +52,11 @@ export class Rewinder {
     return { messages: later.filter((event) => this.#messageOf(event)).length, places: [...places.values()] };
   }
 
-  async rewind(lease: Lease, { to, conversation, files }: RewindChoice): Promise<RewindOutcome> {
+  async rewind({ to, conversation, files }: RewindChoice): Promise<RewindOutcome> {
     const { session, host } = this;
+    await session.refresh();
     requireIdle(session);
+    const lease = await session.claim();
     const { start } = this.#find(to);
     const footprint = this.#footprint(start);
     const began = host.clock.now();

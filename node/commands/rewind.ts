@@ -71,7 +71,7 @@ async function sessionOf(store: FileSessions, flags: Flags): Promise<Session> {
   const id = flags.session === undefined ? store.latestIn(dir) : findSession(store, flags.session);
   if (!id) throw usage(`No session was begun in ${dir}. Go to its folder, or name it with --session.`);
   const session = await Session.open(store, clock, id);
-  const driver = store.driverOf(id);
+  const driver = session.progress.working && store.driverOf(id);
   if (driver)
     throw new LanyardError(
       'busy',
@@ -123,7 +123,7 @@ function list(session: Session, turns: Turn[], { json }: Flags): void {
 }
 
 async function goBack(drive: Drive, target: Item, flags: Flags, signal: AbortSignal): Promise<number> {
-  const { session, host, lease } = drive;
+  const { session, host } = drive;
   // What a process that died had left open.
   await abandonTurn(drive);
   for (const { id } of session.notes.pending('message', 'resume')) await session.withdraw(id);
@@ -145,7 +145,7 @@ async function goBack(drive: Drive, target: Item, flags: Flags, signal: AbortSig
   }
   const outcome = await decided(preview, flags, scope.conversation, signal).then((go) =>
     go === true
-      ? rewinder.rewind(lease, {
+      ? rewinder.rewind({
           to: target.id,
           conversation: scope.conversation,
           files: scope.files ? preview.places : undefined,

@@ -11,7 +11,6 @@ export function rewindApi({ desk, agent }: SessionParts): RewindApi {
 
   return {
     previewRewind: (id, to) => desk.act(id, async (session) => (await rewinderOf(session)).preview(to)),
-    rewind: (id, choice) =>
-      desk.actAlone(id, async (session, lease) => (await rewinderOf(session)).rewind(lease, choice)),
+    rewind: (id, choice) => desk.actAlone(id, async (session) => (await rewinderOf(session)).rewind(choice)),
   };
 }

@@ -1,6 +1,6 @@
 // The sessions that this tab has open: the one on screen, and every one that has work to do.
 import { idle } from '../../core/agent/activity.ts';
-import { type Lease, Session } from '../../core/session/session.ts';
+import { Session } from '../../core/session/session.ts';
 import { statusOf } from '../../core/session/status.ts';
 import { ignore } from '../../core/util/async.ts';
 import { every } from '../../core/util/clock.ts';
@@ -44,20 +44,19 @@ export class Desk {
     });
   }
 
-  /** The same under a lease, while no turn is under way. A message that is sent meanwhile waits for it. */
-  actAlone<T>(id: string, action: (session: Session, lease: Lease) => Promise<T>): Promise<T> {
+  /** The same, while no tab drives the session. A message that is sent meanwhile waits for it. */
+  actAlone<T>(id: string, action: (session: Session) => Promise<T>): Promise<T> {
     const { agent, tabs } = this.host;
     return this.act(id, async (session) => {
-      const busy = new LanyardError('busy', 'The agent has work to do. Wait or press Stop, then try again.');
       // A tab that waits for the lock takes it from a holder that says nothing.
       const beat = (): void => {
         tabs.tell({ t: 'live', session: id, live: idle() });
         this.find(id)?.hear(idle());
       };
       return await navigator.locks.request(`lanyard/session/${id}`, { ifAvailable: true }, async (lock) => {
-        await session.refresh();
-        if (!lock || session.hasWork) throw busy;
-        return action(session, await session.claim()).finally(every(agent.clock, BEAT_MS, beat));
+        if (!lock)
+          throw new LanyardError('busy', 'The agent is working. Wait or press Stop, then try again.');
+        return action(session).finally(every(agent.clock, BEAT_MS, beat));
       });
     });
   }
