@@ -13,6 +13,7 @@ import type { Cell } from '../util/cell.ts';
 import { hasCode } from '../util/errors.ts';
 import { ask, exchange } from './exchange.ts';
 import type { Fleet } from './fleet.ts';
+import { RemotePrompts } from './remote-prompts.ts';
 import { callEventSchema, machineInfoSchema } from './requests.ts';
 import { Stops, type UnsentStops } from './stops.ts';
 import type { Stream } from './stream.ts';
@@ -55,17 +56,28 @@ class RemoteTarget implements Target {
     }
   }
 
-  /** A lost connection cancels nothing: the call is sent again under its id, and the node knows it. */
   async call(call: CallRequest, hooks: CallHooks): Promise<CallAnswer> {
+    const prompts = new RemotePrompts(this.fleet, this.node, call, hooks);
+    try {
+      return await this.#send(call, hooks, prompts);
+    } finally {
+      prompts.show([]);
+    }
+  }
+
+  /** A lost connection cancels nothing: the call is sent again under its id, and the node knows it. */
+  async #send(call: CallRequest, hooks: CallHooks, prompts: RemotePrompts): Promise<CallAnswer> {
     const { signal } = hooks;
     let { underWay } = hooks;
     let heard = 0;
+    const asks = hooks.onSecret !== undefined;
 
     async function follow(stream: Stream): Promise<CallAnswer> {
       for (;;) {
         const event = await stream.receiveJson(callEventSchema);
         if (event.t === 'answer') return event.answer;
         if (event.t === 'received') hooks.onDelivered?.();
+        else if (event.t === 'prompts') prompts.show(event.open);
         else {
           heard = event.total;
           hooks.onOutput?.(event.text);
@@ -78,7 +90,7 @@ class RemoteTarget implements Target {
       try {
         channel = await this.fleet.reach(this.node, { signal, patient: underWay });
         underWay = true;
-        return await exchange(channel, { method: 'call', call, heard }, follow, signal);
+        return await exchange(channel, { method: 'call', call, heard, asks }, follow, signal);
       } catch (error) {
         if (hasCode(signal.reason, 'lease_lost')) throw signal.reason;
         if (signal.aborted)

@@ -1,6 +1,7 @@
 // What a device may ask of a node. Each request opens a stream and is its first message.
 import * as z from 'zod';
 import { hex256 } from '../identity/credential.ts';
+import { SHELL_LIMITS } from '../tools/shell/limits.ts';
 import { answerSchema, callName, callRequest, path } from './call-messages.ts';
 import { choiceSchema, placeSchema } from './model-messages.ts';
 
@@ -13,8 +14,13 @@ export const requestSchema = z.discriminatedUnion('method', [
   z.object({ method: z.literal('about') }),
   /** Answered by a `MachineInfo`. */
   z.object({ method: z.literal('describe'), dir: path.optional() }),
-  /** Answered by call events, the last of them its answer. `heard` is how much output the device has. */
-  z.object({ method: z.literal('call'), call: callRequest, heard: z.int().nonnegative() }),
+  /**
+   * Answered by call events, the last of them its answer. `heard` is how much output the device has.
+   * With `asks`, it can put a command's prompts to the owner.
+   */
+  z.object({ method: z.literal('call'), call: callRequest, heard: count, asks: z.boolean().optional() }),
+  /** The owner's answer to a prompt; with none, they declined. Answered by `{}`, also if the prompt has gone. */
+  z.object({ method: z.literal('secret'), call: callName, prompt: count, answer: secret.optional() }),
   /** Answered by the call's result. */
   z.object({ method: z.literal('stop'), call: callName }),
   /** Answered by an `About` now, and again whenever the models on offer change. */
@@ -49,6 +55,13 @@ export const callEventSchema = z.discriminatedUnion('t', [
   z.object({ t: z.literal('received') }),
   /** `total` counts all output so far. A reader that fell far behind is given only its end. */
   z.object({ t: z.literal('output'), text: z.string(), total: z.int().nonnegative() }),
+  /** Every prompt that is open now. Only a device that `asks` is sent it. */
+  z.object({
+    t: z.literal('prompts'),
+    open: z
+      .array(z.object({ id: count, text: z.string().max(2 * SHELL_LIMITS.promptLength) }))
+      .max(SHELL_LIMITS.prompts),
+  }),
   z.object({ t: z.literal('answer'), answer: answerSchema }),
 ]);
 

@@ -1,11 +1,12 @@
 // The calls that arrive over the link. One id is one call, however often it is sent.
 import type { CallName } from '../../core/link/call-messages.ts';
-import type { CallAnswer, CallRequest, CallResult } from '../../core/tools/call.ts';
+import type { CallAnswer, CallHooks, CallRequest, CallResult } from '../../core/tools/call.ts';
 import type { Executor } from '../../core/tools/executor.ts';
 import { Changes } from '../../core/util/async.ts';
 import { hashOf } from '../../core/util/bytes.ts';
 import { LanyardError, messageOf } from '../../core/util/errors.ts';
 import { type Journal, staleLease } from './journal.ts';
+import { OpenPrompts } from './prompts.ts';
 
 /** How much of a command's output is kept for a device that is slow or away, in characters. */
 const OUTPUT_TAIL = 32_000;
@@ -16,6 +17,7 @@ const NOT_RUN: CallResult = { status: 'stopped', text: 'Stopped before it began.
 export class Run {
   readonly changes = new Changes();
   readonly stopper = new AbortController();
+  readonly prompts = new OpenPrompts(this.changes);
   /** The end of the output, and the length of all of it. */
   tail = '';
   total = 0;
@@ -50,17 +52,28 @@ export class Calls {
     private readonly node: string,
   ) {}
 
-  /** Joins the call if it is running, gives its stored result if it has run, and otherwise starts it. */
-  take(request: CallRequest): Run {
+  /**
+   * Joins the call if it is running, gives its stored result if it has run, and otherwise starts it.
+   * With `asks`, the caller can put a command's prompts to the owner.
+   */
+  take(request: CallRequest, asks = false): Run {
     const { session, lease, tool, input } = request;
     this.journal.requireLease(session, lease);
     const what = hashOf(JSON.stringify([tool, input]));
-    const run = this.#known(request) ?? this.#start(request, what);
+    const run = this.#known(request) ?? this.#start(request, what, asks);
     if (run.what && run.what !== what) {
       throw new LanyardError('id_reused', `Refused: ${this.node} knows this call's id for another call.`);
     }
     run.lease = lease;
+    run.prompts.attend(asks);
     return run;
+  }
+
+  /** The answer goes to the waiting program, and nowhere else. */
+  answerPrompt(call: CallName, prompt: number, answer: string | undefined): void {
+    const run = this.#running.get(keyOf(call));
+    if (run && call.lease < run.lease) throw staleLease(run.lease, call.lease);
+    run?.prompts.answer(prompt, answer);
   }
 
   /** A Stop may come late, so only a later driver that has joined this very call outranks it. A call that has not arrived yet will not run. */
@@ -92,11 +105,11 @@ export class Calls {
     return new Run(entry.what, 0, entry.result ?? { status: 'failed', text });
   }
 
-  #start(request: CallRequest, what: string): Run {
+  #start(request: CallRequest, what: string, asks: boolean): Run {
     const run = new Run(what, request.lease);
     if (this.#isClosing) run.stopper.abort();
     this.#running.set(keyOf(request), run);
-    void this.#execute(request, run, what).then((answer) => {
+    void this.#execute(request, run, what, asks).then((answer) => {
       this.#running.delete(keyOf(request));
       run.answer = answer;
       run.changes.notify();
@@ -104,9 +117,13 @@ export class Calls {
     return run;
   }
 
-  async #execute(request: CallRequest, run: Run, what: string): Promise<CallAnswer> {
+  async #execute(request: CallRequest, run: Run, what: string, asks: boolean): Promise<CallAnswer> {
     let hasBegun = false;
-    const hooks = { signal: run.stopper.signal, onOutput: (text: string) => run.print(text) };
+    const hooks: CallHooks = {
+      signal: run.stopper.signal,
+      onOutput: (text) => run.print(text),
+      onSecret: asks ? ({ text }, signal) => run.prompts.ask(text, signal) : undefined,
+    };
     let answer = await this.executor.call(request, hooks, async () => {
       this.journal.requireLease(request.session, run.lease);
       this.journal.begin(request, what);

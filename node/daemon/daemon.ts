@@ -12,6 +12,7 @@ import { localExecutor } from '../machine/local.ts';
 import { PRIVATE_FILE } from '../store/files.ts';
 import { FileKeyring } from '../store/keyring.ts';
 import { markedProcess, processMark } from '../store/process-mark.ts';
+import { tellOfJobs } from '../terminal/jobs.ts';
 import { bold, dim, plain, say, warn } from '../terminal/print.ts';
 import { qrCode } from '../terminal/qr.ts';
 import { aborted } from '../terminal/signals.ts';
@@ -109,6 +110,7 @@ export class Daemon {
     await aborted(signal);
     unwatch();
     await server.close();
+    await tellOfJobs();
     rmSync(markOf(home), { force: true });
   }
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { About } from '../../core/identity/keyring.ts';
 import type { Membership } from '../../core/identity/membership.ts';
 import { answer } from '../../core/link/meet.ts';
-import { type CallEvent, requestSchema } from '../../core/link/requests.ts';
+import { type CallEvent, type RequestFor, requestSchema } from '../../core/link/requests.ts';
 import type { LinkHost } from '../../core/link/socket.ts';
 import type { Stream } from '../../core/link/stream.ts';
 import { Uplink } from '../../core/link/uplink.ts';
@@ -15,6 +15,7 @@ import type { Offers } from '../models/offers.ts';
 import { Calls, type Run } from './calls.ts';
 import { Journal } from './journal.ts';
 import { ModelService } from './models.ts';
+import { NEVER_PROMPTED } from './prompts.ts';
 
 export interface NodeOptions {
   host: LinkHost;
@@ -70,7 +71,10 @@ export class NodeServer {
       case 'describe':
         return stream.sendJson(await executor.describe(request.dir));
       case 'call':
-        return report(stream, this.#calls.take(request.call), request.heard);
+        return report(stream, this.#calls.take(request.call, request.asks), request);
+      case 'secret':
+        this.#calls.answerPrompt(request.call, request.prompt, request.answer);
+        return stream.sendJson({});
       case 'stop':
         return stream.sendJson(await this.#calls.stop(request.call));
       default:
@@ -80,12 +84,14 @@ export class NodeServer {
 }
 
 /** Tells one device of a call until it ends. A slow device skips output; it never holds the command up. */
-async function report(stream: Stream, run: Run, heard: number): Promise<void> {
+async function report(stream: Stream, run: Run, { heard, asks }: RequestFor<'call'>): Promise<void> {
   const tell = (event: CallEvent): Promise<void> => stream.sendJson(event);
+  let told = NEVER_PROMPTED;
+  const hasPrompts = (): boolean => Boolean(asks) && run.prompts.open !== told;
   await tell({ t: 'received' });
-  while (await run.changes.until(() => run.answer ?? run.total > heard, stream.signal)) {
+  while (await run.changes.until(() => run.answer ?? (hasPrompts() || run.total > heard), stream.signal)) {
     if (run.answer) return tell({ t: 'answer', answer: run.answer });
-    const text = run.tail.slice(heard - run.total);
-    await tell({ t: 'output', text, total: (heard = run.total) });
+    if (hasPrompts()) await tell({ t: 'prompts', open: (told = run.prompts.open) });
+    else await tell({ t: 'output', text: run.tail.slice(heard - run.total), total: (heard = run.total) });
   }
 }

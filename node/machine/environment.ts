@@ -29,6 +29,7 @@ const KEY_VARIABLES = PROVIDER_NAMES.flatMap((provider) => providerOf(provider).
 /** AWS's secret signs Bedrock's requests. A command that needs AWS can use a profile. */
 const OTHER_SECRETS = [
   'LANYARD_PASSPHRASE',
+  'BRAVE_API_KEY',
   'AWS_ACCESS_KEY_ID',
   'AWS_SECRET_ACCESS_KEY',
   'AWS_SESSION_TOKEN',
@@ -38,10 +39,24 @@ const PROVIDER_KEY = new RegExp(
   'i',
 );
 
+/** One of these words in a name marks a secret. */
+const SECRET_NAME =
+  /(^|_)(KEYS?|APIKEY|TOKENS?|PASS|PAT|AUTH|CREDENTIALS?|DSN|WEBHOOK)(_|$)|(SECRETS?|PASSWORD|PASSWD|PASSPHRASE|TOKEN)(_|$)|_PWD$|^(BW|OP)_SESSION/i;
+/** These say where a secret is or how it is used, and programs break without them. */
+const ABOUT_A_SECRET =
+  /_(FILE|PATH|DIR|SOCK|SOCKET|HELPER|STORE|TYPE|MODE|METHOD)$|(^|_)(PUBLIC|MAX)_|^(GIT_CONFIG_KEY_\d+|GOOGLE_APPLICATION_CREDENTIALS)$/i;
+/** A private key, or an address with a password in it. */
+const SECRET_VALUE = /-----BEGIN [A-Z ]*PRIVATE KEY|:\/\/[^\s/:@]*:[^\s/@]+@/;
+/** Without its proxy no command reaches the network, and git refuses to run with a part of its settings missing. */
+const NEEDED = /^((https?|all|ftp)_proxy|GIT_CONFIG_VALUE_\d+)$/i;
+
+const looksSecret = (name: string, value: string): boolean =>
+  (SECRET_NAME.test(name) && !ABOUT_A_SECRET.test(name)) || (SECRET_VALUE.test(value) && !NEEDED.test(name));
+
 /** They describe Lanyard's own package, and would steer an `npm` that a command runs. */
 const ADDED_BY_NPM = /^(npm_|INIT_CWD$)/;
 
-/** Nobody is there to turn a page, close an editor or type a password. */
+/** There is no terminal at which to turn a page, close an editor or type a password. */
 const UNATTENDED = {
   TERM: 'dumb',
   PAGER: 'cat',
@@ -50,10 +65,12 @@ const UNATTENDED = {
   GIT_TERMINAL_PROMPT: '0',
 };
 
-/** The environment of every program that is started for a session. */
-export function commandEnvironment(): NodeJS.ProcessEnv {
+/** The environment of every program that is started for a session. `passEnv` cannot let a provider's key through. */
+export function commandEnvironment(passEnv: readonly string[] = []): NodeJS.ProcessEnv {
+  const passed = new Set(passEnv.map((name) => name.toUpperCase()));
   const kept = Object.entries(process.env)
     .filter(([name]) => !PROVIDER_KEY.test(name) && !ADDED_BY_NPM.test(name))
+    .filter(([name, value = '']) => passed.has(name.toUpperCase()) || !looksSecret(name, value))
     .map(([name, value = '']) => [name, name.toUpperCase() === 'PATH' ? withoutNpmFolders(value) : value]);
   return { ...Object.fromEntries(kept), ...UNATTENDED };
 }

@@ -2,9 +2,9 @@ import { accessSync, constants } from 'node:fs';
 import { delimiter, isAbsolute, join } from 'node:path';
 
 /** Where a program is on PATH. Relative entries are passed over: they would let a project supply the program. */
-export function findProgram(name: string): string | undefined {
+export function findProgram(name: string, path?: string): string | undefined {
   const file = process.platform === 'win32' ? `${name}.exe` : name;
-  return (process.env.PATH ?? '')
+  return (path ?? process.env.PATH ?? '')
     .split(delimiter)
     .filter((folder) => isAbsolute(folder))
     .map((folder) => join(folder, file))

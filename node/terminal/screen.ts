@@ -1,7 +1,10 @@
 // The lines on stderr. Progress, a passing status and a question share one terminal, and must not run into each other.
+import { limiter } from '../../core/util/async.ts';
+
 const CLEAR_LINE = '\r\x1b[2K';
 
 class Screen {
+  readonly #inTurn = limiter(1);
   #held?: string[];
   #hasStatus = false;
 
@@ -22,8 +25,12 @@ class Screen {
     this.#hasStatus = text !== '';
   }
 
-  /** Keeps other lines back while `task` has the terminal. */
-  async hold<T>(task: () => Promise<T>): Promise<T> {
+  /** Keeps other lines back while `task` has the terminal. Tasks take turns, so one must not wait for another. */
+  hold<T>(task: () => Promise<T>): Promise<T> {
+    return this.#inTurn(() => this.#hold(task));
+  }
+
+  async #hold<T>(task: () => Promise<T>): Promise<T> {
     this.status('');
     const held: string[] = (this.#held = []);
     try {

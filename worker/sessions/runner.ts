@@ -26,6 +26,8 @@ export class Runner {
   /** Why this tab could not go on. It tries again when the owner next acts. */
   fault?: string;
   #live = idle();
+  /** Set while this tab drives. */
+  #activity?: Activity;
   #isBusy = false;
   #isRetired = false;
   #heardHolder = false;
@@ -52,6 +54,13 @@ export class Runner {
   hear(live: Live): void {
     this.#heardHolder = true;
     this.#show(live);
+  }
+
+  /** Says whether the prompt was this tab's to answer. */
+  answerSecret(prompt: string, answer: string | undefined): boolean {
+    const isHere = this.#activity?.live.secrets?.some(({ id }) => id === prompt) ?? false;
+    this.#activity?.answerSecret(prompt, answer);
+    return isHere;
   }
 
   /** Starts driving if there is reason to. Call it after anything that may have given one. */
@@ -87,7 +96,7 @@ export class Runner {
     await session.refresh();
     if (!this.#isReady()) return;
 
-    const activity = new Activity();
+    const activity = (this.#activity = new Activity());
     const share = (): void =>
       void (lost.aborted || tabs.tell({ t: 'live', session: session.id, live: activity.live }));
     const stops = [
@@ -103,6 +112,7 @@ export class Runner {
       await runTurn({ host: agent, session, lease, activity });
     } finally {
       for (const stop of stops) stop();
+      this.#activity = undefined;
       this.#show(idle());
     }
   }

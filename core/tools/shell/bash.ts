@@ -1,48 +1,36 @@
 import * as z from 'zod';
+import { withController } from '../../util/async.ts';
 import { hashOf } from '../../util/bytes.ts';
 import { LanyardError } from '../../util/errors.ts';
-import { Excerpt } from '../excerpt.ts';
 import * as fields from '../fields.ts';
-import { LIMITS } from '../limits.ts';
 import type { MachineContext, MachineTool } from '../machine-tool.ts';
-import type { BackgroundJob, OutputStream, Processes } from './machine.ts';
-import { PlainText } from './plain-text.ts';
+import type { Machine } from '../machine.ts';
 import { figure } from '../wording.ts';
+import { SHELL_LIMITS } from './limits.ts';
+import type { CommandOptions } from './machine.ts';
+import { Output } from './output.ts';
+import { promptsOf } from './prompts.ts';
+import { needsShell, shellOf } from './shell-of.ts';
+import { TimeLimit } from './time-limit.ts';
 
 const input = z.object({
-  command: fields.argument(LIMITS.commandLength),
+  command: fields.argument(SHELL_LIMITS.commandLength),
   timeout_ms: fields.count,
   background: z.boolean().optional(),
   node: fields.node,
 });
 
-/** What a command printed: both streams together for reading, and each by itself for a script. */
-class Output {
-  readonly all = new Excerpt(LIMITS.outputLength);
-  readonly stdout = new Excerpt(LIMITS.scriptOutputLength);
-  readonly stderr = new Excerpt(LIMITS.scriptOutputLength);
-  private readonly plain = { stdout: new PlainText(), stderr: new PlainText() };
-
-  constructor(private readonly context: MachineContext) {}
-
-  add(piece: string, stream: OutputStream): void {
-    const text = this.plain[stream].next(piece);
-    if (text === '') return;
-    this.all.add(text);
-    if (this.context.want === 'value') this[stream].add(text);
-    this.context.onOutput?.(text);
-  }
-
-  followedBy(note: string): string {
-    return [this.all.toString().trimEnd(), note].filter(Boolean).join('\n');
-  }
-}
-
-type Outcome = { exitCode: number; output: Output } | BackgroundJob;
+type Started = { job: string; pid: number; log: string };
+type Outcome = { exitCode: number; output: Output } | Started;
 
 function render(outcome: Outcome): string {
-  if ('pid' in outcome)
-    return `Started in the background with pid ${outcome.pid}. Its output goes to ${outcome.log}`;
+  if ('job' in outcome) {
+    const { job, pid, log } = outcome;
+    return (
+      `Started job ${job} in the background with pid ${pid}. Its output goes to ${log}\n` +
+      'monitor{job, pattern?, timeout_ms?} reads it, or waits for a line or the exit. job_stop{job} ends it.'
+    );
+  }
   const { exitCode, output } = outcome;
   return output.followedBy(exitCode === 0 ? '' : `[Exit code ${exitCode}]`) || '[No output]';
 }
@@ -50,18 +38,17 @@ function render(outcome: Outcome): string {
 export const bash: MachineTool<z.infer<typeof input>, Outcome> = {
   name: 'bash',
   description:
-    'Run a command in a new shell in the project folder, with no stdin. ' +
-    `timeout_ms defaults to ${LIMITS.commandMs}. background returns at once with a pid and a log file.`,
+    'Run a command in a new shell in the project folder, with no stdin. Password prompts go to the owner. ' +
+    `timeout_ms defaults to ${SHELL_LIMITS.commandMs}. background returns at once with a job.`,
   input,
   effect: 'runs',
-  returns: '{exit_code: number, stdout: string, stderr: string}',
+  returns: '{exit_code: number, stdout: string, stderr: string} | {job: string, pid: number, log: string}',
+  refusal: needsShell,
 
-  refusal: ({ processes }) =>
-    processes
-      ? undefined
-      : 'There is no shell here. Use the file tools or run_script, or name a machine in `node`.',
-
-  aim: ({ command }) => ({ command }),
+  aim({ command }, _memory, machine?: Machine) {
+    const shell = machine?.processes?.language;
+    return { command, ...(shell && { shell }) };
+  },
 
   prepare: async ({ background }) => ({
     state: background ? hashOf('background') : undefined,
@@ -69,50 +56,58 @@ export const bash: MachineTool<z.infer<typeof input>, Outcome> = {
 
   async run({ command, timeout_ms, background }, context) {
     if (!background) {
-      return runToEnd(command, Math.min(timeout_ms || LIMITS.commandMs, LIMITS.longestCommandMs), context);
+      const timeoutMs = Math.min(timeout_ms || SHELL_LIMITS.commandMs, SHELL_LIMITS.longestCommandMs);
+      return runToEnd(command, timeoutMs, context);
     }
-    const job = await shellOf(context).start(command, context.dir);
-    context.memory.logs.add(job.log);
-    return job;
+    const job = await shellOf(context).start(command, { ...optionsOf(context), session: context.session });
+    const [log] = job.logs();
+    context.memory.logs.add(log);
+    return { job: job.id, pid: job.pid, log };
   },
 
   render,
 
   forScript(outcome) {
     const text = render(outcome);
-    if ('pid' in outcome) return { value: outcome, text };
-    const { stdout, stderr } = outcome.output;
+    if ('job' in outcome) return { value: outcome, text };
+    const { stdout, stderr, log } = outcome.output;
     const value = { exit_code: outcome.exitCode, stdout: stdout.toString(), stderr: stderr.toString() };
-    return { value: stdout.isCut || stderr.isCut ? { ...value, truncated: true } : value, text };
+    const isCut = stdout.isCut || stderr.isCut;
+    return { value: isCut ? { ...value, truncated: true, ...(log && { log: log.path }) } : value, text };
   },
 
-  details: (outcome) => ('pid' in outcome ? {} : { exitCode: outcome.exitCode }),
+  details: (outcome) => ('job' in outcome ? {} : { exitCode: outcome.exitCode }),
 };
 
-const shellOf = ({ machine }: MachineContext): Processes => machine.processes as Processes;
+const optionsOf = ({ dir, config, gate }: MachineContext): CommandOptions => ({
+  dir,
+  passEnv: config.passEnv,
+  confinement: gate.confinement,
+});
 
 async function runToEnd(command: string, timeoutMs: number, context: MachineContext): Promise<Outcome> {
-  const { clock, dir, signal, want } = context;
+  const { clock, signal, want } = context;
   signal.throwIfAborted();
   const output = new Output(context);
-  const ending = new AbortController();
-  const end = (): void => ending.abort();
-  const cancelTimeout = clock.after(timeoutMs, end);
-  signal.addEventListener('abort', end);
-  try {
-    const exitCode = await shellOf(context).run(command, {
-      dir,
-      merge: want === 'text',
-      signal: ending.signal,
-      onOutput: (text, stream) => output.add(text, stream),
-    });
-    if (exitCode !== undefined) return { exitCode, output };
-  } finally {
-    cancelTimeout();
-    signal.removeEventListener('abort', end);
-  }
+  const exitCode = await withController(signal, async (ending) => {
+    const limit = new TimeLimit(clock, timeoutMs, () => ending.abort());
+    const ask = promptsOf(command, context, output, limit);
+    try {
+      return await shellOf(context).run(command, {
+        ...optionsOf(context),
+        merge: want === 'text',
+        signal: ending.signal,
+        onOutput: (text, stream) => output.add(text, stream),
+        onPrompt: ask,
+      });
+    } finally {
+      limit.end();
+      output.end();
+    }
+  });
+  if (exitCode !== undefined) return { exitCode, output };
   if (signal.aborted) throw new LanyardError('stopped', output.followedBy('[Stopped before it finished.]'));
-  const remedy = `Raise timeout_ms (up to ${LIMITS.longestCommandMs}), or set background.`;
+  const remedy = `Raise timeout_ms (up to ${SHELL_LIMITS.longestCommandMs}), or set background.`;
   throw new LanyardError(
     'timeout',
     output.followedBy(`[Timed out after ${figure(timeoutMs)} ms. ${remedy}]`),

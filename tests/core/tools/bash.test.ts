@@ -1,7 +1,7 @@
-import { readFileSync, rmSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
 import { project } from './project.ts';
+import { machine } from './shell/rig.ts';
 
 test('a model sees both streams in their order, and the exit code', async () => {
   const result = await project().call('bash', { command: 'echo a; echo b >&2; echo c; exit 37' });
@@ -22,10 +22,12 @@ test('output streams as whole characters without colour codes, however it is spl
 });
 
 test('a flood of output keeps its start and its end, and a script is told of the cut', async () => {
-  const p = project();
+  const p = machine();
   const command = 'echo FIRST; seq 2000000; echo LAST';
   const text = await p.text('bash', { command });
-  expect(text).toMatch(/^FIRST\n1\n[^]*characters left out[^]*2000000\nLAST$/);
+  expect(text).toMatch(
+    /^FIRST\n1\n[^]*characters left out[^]*2000000\nLAST\n\[All of the output is in .*\]$/,
+  );
   expect(text.length).toBeLessThan(31_000);
   expect((await p.value('bash', { command })).truncated).toBe(true);
 });
@@ -50,14 +52,10 @@ test('Stop keeps the output so far', async () => {
 });
 
 test('a background command returns at once, with a log that only its session may read under a ceiling', async () => {
-  const p = project({ ceiling: {} });
-  const { pid, log } = await p.value('bash', {
+  const p = machine({ ceiling: {} });
+  const { log } = await p.value('bash', {
     command: 'echo up; echo oh >&2; sleep 600',
     background: true,
-  });
-  onTestFinished(() => {
-    process.kill(-pid, 'SIGKILL');
-    rmSync(dirname(log), { recursive: true });
   });
   await expect.poll(() => readFileSync(log, 'utf8'), { timeout: 30_000 }).toBe('up\noh\n');
   expect(await p.value('file_read', { path: log }, { mode: 'ask' })).toBe('up\noh\n');

@@ -1,13 +1,11 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { build } from 'esbuild';
-import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { project } from '../../core/tools/project.ts';
+import { shellProgram } from '../../core/tools/shell/rig.ts';
 
 const PATIENCE = { timeout: 30_000 };
-
-afterEach(() => void vi.unstubAllEnvs());
 
 /** A process that has ended but was not yet reaped does not count. */
 function isAlive(pid: number | string) {
@@ -74,17 +72,10 @@ test('a stopped command may clean up first, and what it prints then is kept', as
 });
 
 async function host(p: ReturnType<typeof project>, command: string) {
-  const contents = `import { shell } from './node/machine/shell.ts';
-    process.on('SIGUSR2', () => process.exit());
-    await shell.run(process.argv[2], { dir: '.', merge: true, signal: new AbortController().signal, onOutput() {} });`;
-  const outfile = p.path('host.mjs');
-  await build({
-    stdin: { contents, resolveDir: process.cwd() },
-    bundle: true,
-    platform: 'node',
-    format: 'esm',
-    outfile,
-  });
+  const outfile = await shellProgram(
+    p.dir,
+    `process.on('SIGUSR2', () => process.exit()); await shell.run(process.argv[2], options);`,
+  );
   p.write('pid', '');
   const child = spawn(process.execPath, [outfile, command], { cwd: p.dir, stdio: 'ignore' });
   const exited = once(child, 'exit');
@@ -108,21 +99,4 @@ test('a child left in the background neither keeps the host alive nor dies with 
   onTestFinished(() => void process.kill(pid));
   expect(await exited).toEqual([0, null]);
   expect(isAlive(pid)).toBe(true);
-});
-
-test("provider keys and npm's additions stay out of a command's environment", async () => {
-  const hidden = [
-    'OPENAI_API_KEY',
-    'ANTHROPIC_AUTH_TOKEN',
-    'GOOGLE_API_KEY',
-    'HF_TOKEN',
-    'npm_config_prefix',
-  ];
-  for (const name of hidden) vi.stubEnv(name, 'hidden-value');
-  vi.stubEnv('MY_APP_TOKEN', 'kept');
-  vi.stubEnv('PATH', '/lanyard/node_modules/.bin:/npm/node-gyp-bin:/usr/bin:/bin:/mine/node_modules/.bin');
-  const { stdout } = await project().value('bash', { command: 'env' });
-  expect(stdout).not.toContain('hidden-value');
-  expect(stdout).toMatch(/^MY_APP_TOKEN=kept$/m);
-  expect(stdout).toMatch(/^PATH=\/usr\/bin:\/bin:\/mine\/node_modules\/\.bin$/m);
 });

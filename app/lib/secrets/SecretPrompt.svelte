@@ -1,0 +1,136 @@
+<!-- @component A program's prompt, with the machine and the command that will get the answer. -->
+<script lang="ts">
+  import type { OpenPrompt } from '../../../core/agent/activity.ts';
+  import Exact from '../text/Exact.svelte';
+  import Decision from '../ui/Decision.svelte';
+  import Icon from '../ui/Icon.svelte';
+  import Secret from '../vault/Secret.svelte';
+
+  interface Props {
+    prompt: OpenPrompt;
+    /** How many more prompts wait behind this one. */
+    behind: number;
+    /** `undefined` declines. */
+    onanswer: (answer: string | undefined) => void;
+  }
+
+  let { prompt, behind, onanswer }: Props = $props();
+
+  let typed = $state('');
+
+  function answer(text?: string): void {
+    typed = '';
+    onanswer(text);
+  }
+
+  /** The field takes the focus unless the owner is writing: the rest of a message must not become a password. */
+  function offerFocus(form: HTMLElement): void {
+    const active = document.activeElement;
+    const isWriting =
+      (active instanceof HTMLTextAreaElement || active instanceof HTMLInputElement) && active.value;
+    if (!isWriting) form.querySelector('input')?.focus();
+  }
+
+  /** With no form to submit, a browser has less cause to offer to save the password. */
+  function sendOnEnter(event: KeyboardEvent): void {
+    if (event.key === 'Enter' && !event.isComposing && event.target instanceof HTMLInputElement)
+      answer(typed);
+  }
+</script>
+
+<section aria-label="Prompt from a command">
+  <header role="alert">
+    <span class="mark"><Icon name="key" /></span>
+    <h2 class="grow">
+      A command on {prompt.node} asks {prompt.confirms ? 'you to confirm' : 'for a secret'}
+    </h2>
+    {#if behind}<span class="badge warn">{behind} more</span>{/if}
+  </header>
+
+  <div class="body">
+    <pre class="command"><Exact text={prompt.command} /></pre>
+    <p class="words mono"><Exact text={prompt.text} /></p>
+  </div>
+
+  <footer>
+    {#if prompt.confirms}
+      <Decision yes="Yes" no="No" ondecide={(agreed) => answer(agreed ? 'yes' : undefined)} />
+    {:else}
+      <div role="presentation" onkeydown={sendOnEnter} {@attach offerFocus}>
+        <Secret label="Your answer" bind:value={typed} />
+      </div>
+      <p class="note">
+        This command will receive what you type, so answer only if you trust it. Lanyard does not store it or
+        show it to the model.
+      </p>
+      <Decision yes="Answer" no="Decline" ondecide={(agreed) => answer(agreed ? typed : undefined)} />
+    {/if}
+  </footer>
+</section>
+
+<style>
+  section {
+    display: flex;
+    flex-direction: column;
+    min-height: 0;
+    overflow-y: auto;
+    border: 1px solid var(--warn-line);
+    border-radius: var(--radius-lg);
+    background: var(--surface);
+    box-shadow:
+      0 0 0 3px var(--warn-soft),
+      var(--shadow);
+    animation: rise 0.18s ease-out;
+  }
+
+  header {
+    display: flex;
+    align-items: center;
+    gap: 8px;
+    padding: 14px 14px 10px;
+  }
+
+  h2 {
+    font-size: 0.9375rem;
+    overflow-wrap: anywhere;
+  }
+
+  .mark {
+    flex: none;
+    color: var(--warn);
+  }
+
+  .body {
+    min-height: 64px;
+    padding-inline: 14px;
+    overflow-y: auto;
+  }
+
+  .command {
+    max-height: 9.5em;
+    padding: 10px 12px;
+    overflow-y: auto;
+    border: 1px solid var(--line);
+    border-radius: var(--radius-sm);
+    background: var(--sunken);
+    white-space: break-spaces;
+  }
+
+  .words {
+    margin-top: 10px;
+    font-size: var(--text-code);
+    white-space: pre-wrap;
+    overflow-wrap: anywhere;
+  }
+
+  footer {
+    display: grid;
+    gap: 10px;
+    padding: 12px 14px 14px;
+  }
+
+  .note {
+    color: var(--muted);
+    font-size: var(--text-xs);
+  }
+</style>
