@@ -146,7 +146,8 @@ async function install(folder: string): Promise<void> {
   warn(`Installing ${ENGINE} in ${folder}…`);
   const npm = spawn('npm', ['install', '--ignore-scripts', '--include=optional', '--no-audit', '--no-fund'], {
     cwd: folder,
-    env: commandEnvironment(),
+    // An .npmrc may name these for its registry.
+    env: commandEnvironment(['NPM_TOKEN', 'NODE_AUTH_TOKEN']),
     stdio: ['ignore', 2, 2],
     shell: process.platform === 'win32',
   });

@@ -4,7 +4,6 @@ import { hashOf } from '../../util/bytes.ts';
 import { LanyardError } from '../../util/errors.ts';
 import * as fields from '../fields.ts';
 import type { MachineContext, MachineTool } from '../machine-tool.ts';
-import type { Machine } from '../machine.ts';
 import { figure } from '../wording.ts';
 import { SHELL_LIMITS } from './limits.ts';
 import type { CommandOptions } from './machine.ts';
@@ -45,8 +44,8 @@ export const bash: MachineTool<z.infer<typeof input>, Outcome> = {
   returns: '{exit_code: number, stdout: string, stderr: string} | {job: string, pid: number, log: string}',
   refusal: needsShell,
 
-  aim({ command }, _memory, machine?: Machine) {
-    const shell = machine?.processes?.language;
+  aim({ command }, _memory, { processes }) {
+    const shell = processes?.language;
     return { command, ...(shell && { shell }) };
   },
 
@@ -91,14 +90,13 @@ async function runToEnd(command: string, timeoutMs: number, context: MachineCont
   const output = new Output(context);
   const exitCode = await withController(signal, async (ending) => {
     const limit = new TimeLimit(clock, timeoutMs, () => ending.abort());
-    const ask = promptsOf(command, context, output, limit);
     try {
       return await shellOf(context).run(command, {
         ...optionsOf(context),
         merge: want === 'text',
         signal: ending.signal,
         onOutput: (text, stream) => output.add(text, stream),
-        onPrompt: ask,
+        onPrompt: promptsOf(command, context, output, limit),
       });
     } finally {
       limit.end();
