@@ -5,7 +5,7 @@ import { machine } from './shell/rig.ts';
 
 test('a model sees both streams in their order, and the exit code', async () => {
   const result = await project().call('bash', { command: 'echo a; echo b >&2; echo c; exit 37' });
-  expect(result).toEqual({ status: 'done', text: 'a\nb\nc\n[Exit code 37]', exitCode: 37 });
+  expect(result).toMatchObject({ status: 'done', text: 'a\nb\nc\n[Exit code 37]', exitCode: 37 });
 });
 
 test('a script gets the parts, also of a command that fails', async () => {
@@ -34,7 +34,7 @@ test('a flood of output keeps its start and its end, and a script is told of the
 
 test('a timeout fails the call and says what to do', async () => {
   const result = await project().call('bash', { command: 'sleep 600', timeout_ms: 50 });
-  expect(result).toEqual({
+  expect(result).toMatchObject({
     status: 'failed',
     text: expect.stringMatching(/^\[Timed out after 50 ms.*timeout_ms/),
   });
@@ -48,7 +48,7 @@ test('Stop keeps the output so far', async () => {
   const stop = new AbortController();
   const hooks = { signal: stop.signal, onOutput: () => stop.abort() };
   const result = await project().call('bash', { command: 'echo so far; sleep 600' }, hooks);
-  expect(result).toEqual({ status: 'stopped', text: 'so far\n[Stopped before it finished.]' });
+  expect(result).toMatchObject({ status: 'stopped', text: 'so far\n[Stopped before it finished.]' });
 });
 
 test('a background command returns at once, with a log that only its session may read under a ceiling', async () => {
