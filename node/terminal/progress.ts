@@ -5,7 +5,7 @@ import type { Session } from '../../core/session/session.ts';
 import { Transcript } from '../../core/session/transcript.ts';
 import type { CallItem, Live } from '../../core/session/view.ts';
 import { countdown, every, systemClock } from '../../core/util/clock.ts';
-import { dim, green, plain, red, warn } from './print.ts';
+import { dim, green, plain, red, style, warn } from './print.ts';
 import { screen } from './screen.ts';
 
 /** Tells of the work on stderr. With `streams`, replies go to stdout as they are written. */
@@ -67,6 +67,8 @@ const busyLine = ({ text, progress }: NonNullable<Live['status']>): string =>
 
 const FAILED_LINES = 5;
 
+const yellow = style('33');
+
 const firstLine = (text: string): string => plain(text.split('\n', 1)[0]?.slice(0, 200) ?? '');
 const lastLines = (text: string, count: number): string[] =>
   text.trimEnd().split('\n').slice(-count).map(firstLine);
@@ -80,7 +82,7 @@ function statusOf(session: Session, running: Live['running']): string {
 }
 
 function lineOf({ tool, input, node, script, result }: CallItem): string {
-  const { status, exitCode, text } = result as NonNullable<CallItem['result']>;
+  const { status, exitCode, text, files, warning } = result as NonNullable<CallItem['result']>;
   const fault = status === 'done' ? exitCode : red(firstLine(text));
   const what = [
     plain(tool),
@@ -89,5 +91,12 @@ function lineOf({ tool, input, node, script, result }: CallItem): string {
     status !== 'done' && fault,
   ];
   const heading = `${script ? '  ' : ''}${fault ? red('✗') : green('✓')} ${what.filter(Boolean).join(' ')}`;
-  return [heading, ...(exitCode ? lastLines(text, FAILED_LINES).map(dim) : [])].join('\n    ');
+  // The text of these is for the owner too: the task list, and where a file is.
+  const isTold = status === 'done' && (tool === 'todo' || files);
+  return [
+    heading,
+    ...(exitCode ? lastLines(text, FAILED_LINES).map(dim) : []),
+    ...(isTold ? plain(text).split('\n') : []),
+    ...(warning ? [yellow(`Warning: ${plain(warning)}`)] : []),
+  ].join('\n    ');
 }

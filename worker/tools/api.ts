@@ -1,1 +1,26 @@
-export type ToolsApi = object;
+import type { ModelChoice } from '../../core/models/model.ts';
+import type { Mode } from '../../core/policy/modes.ts';
+import type { Workflow, WorkflowDraft } from '../../core/tools/host/workflows.ts';
+
+export type { Workflow, WorkflowDraft };
+
+export interface WorkflowStart {
+  /** Without it, the browser's own workspace. */
+  node?: string;
+  mode: Mode;
+  /** The script's `args`, as the JSON of an object. */
+  args?: string;
+  /** Answers any message that the owner sends afterwards. The run itself asks no model. */
+  model?: ModelChoice;
+}
+
+export interface ToolsApi {
+  /** Answers the model's questions: a list for each, empty to skip it. Rejects with `too_late` unless it is first. */
+  respond(id: string, inquiry: string, answers: string[][]): Promise<void>;
+  listWorkflows(): Promise<Workflow[]>;
+  /** Without `replace`, rejects with `name_taken` if another script has the name. */
+  saveWorkflow(draft: WorkflowDraft, replace?: boolean): Promise<void>;
+  removeWorkflow(name: string): Promise<void>;
+  /** Starts a session that runs it. Returns its id. */
+  runWorkflow(name: string, start: WorkflowStart): Promise<string>;
+}

@@ -6,12 +6,15 @@
   import Diff from '../text/Diff.svelte';
   import Output from '../text/Output.svelte';
   import Icon from '../ui/Icon.svelte';
+  import Notice from '../ui/Notice.svelte';
   import Self from './CallCard.svelte';
   import CallDetails from './CallDetails.svelte';
   import CallState from './CallState.svelte';
-  import { lookOf, machinesOf, outputOf, subjectOf } from './tools.ts';
+  import SentFile from './SentFile.svelte';
+  import { lookOf, machinesOf, outputOf, runsScript, subjectOf } from './tools.ts';
 
   const DIFF_PREVIEW_LINES = 14;
+  const TELLING = ['bash', 'monitor', 'ask_user', 'workflow_run'];
 
   interface Props {
     call: CallItem;
@@ -29,9 +32,9 @@
   const machines = $derived(machinesOf(call));
   const diff = $derived(result?.diff ? diffLines(result.diff) : undefined);
   const output = $derived(result ? outputOf(result) : view.live.running[call.id]);
-  /** Reads stay folded. What a command printed, and why a call failed, show unasked. */
+  /** Reads stay folded. What a command printed, what the owner answered, and why a call failed, show unasked. */
   const telling = $derived(
-    result?.status === 'failed' || (call.tool === 'bash' && result?.status !== 'denied'),
+    result?.status === 'failed' || (TELLING.includes(call.tool) && result?.status !== 'denied'),
   );
 </script>
 
@@ -51,13 +54,15 @@
     </div>
   {/if}
   {#if result?.attachments}<div class="nested"><Attachments attachments={result.attachments} /></div>{/if}
+  {#each result?.files ?? [] as file, index (index)}<div class="nested"><SentFile {file} /></div>{/each}
+  {#if result?.warning}<div class="nested"><Notice tone="warn">{result.warning}</Notice></div>{/if}
   {#if diff}
     <div><Diff lines={diff} preview={DIFF_PREVIEW_LINES} /></div>
   {:else if output?.trim() && (open || telling)}
     <div>
-      {#if result?.status === 'done' && call.tool === 'run_script'}<p class="eyebrow">Returned</p>{/if}<Output
+      {#if result?.status === 'done' && runsScript(call)}<p class="eyebrow">Returned</p>{/if}<Output
         text={output}
-        keep={call.tool === 'bash' ? 'end' : 'start'}
+        keep={call.tool === 'bash' || call.tool === 'monitor' ? 'end' : 'start'}
       />
     </div>
   {/if}

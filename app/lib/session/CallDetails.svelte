@@ -5,12 +5,15 @@
   import Exact from '../text/Exact.svelte';
   import Highlighted from '../text/Highlighted.svelte';
   import Icon from '../ui/Icon.svelte';
+  import KeepScript from '../workflows/KeepScript.svelte';
   import { lookOf, otherFields, textField } from './tools.ts';
 
   let { call }: { call: CallItem } = $props();
 
   const { result } = $derived(call);
-  const code = $derived(call.tool === 'run_script' ? textField(call, 'code') : '');
+  const code = $derived(
+    result?.code ?? (['run_script', 'workflow_save'].includes(call.tool) ? textField(call, 'code') : ''),
+  );
   const inDiff = $derived(result?.diff ? ['content', 'old_string', 'new_string'] : []);
   const fields = $derived(otherFields(call, [...inDiff, code && 'code']));
 </script>
@@ -45,6 +48,7 @@
         : ` · Exit code ${result.exitCode}`}
     </p>
   {/if}
+  {#if code && call.tool === 'run_script'}<KeepScript {code} limits={call.input.limits} />{/if}
 </div>
 
 <style>

@@ -18,7 +18,7 @@
   <span class="badge bad">Failed</span>
 {:else if result}
   <span class="done" role="img" aria-label="Done"><Icon name="check" size={15} /></span>
-{:else if view.unanswered.some((question) => question.call === call.id)}
+{:else if [...view.unanswered, ...(view.status?.inquiries ?? [])].some((question) => question.call === call.id)}
   <span class="badge warn">Asking</span>
 {:else if call.id in view.live.running}
   <span class="spinner" role="img" aria-label="Running"></span>

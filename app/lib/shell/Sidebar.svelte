@@ -38,6 +38,9 @@
     <a class="hoverable" href={resolve('/workspace')} aria-current={current('/workspace')}>
       <Icon name="folder" /> Workspace
     </a>
+    <a class="hoverable" href={resolve('/workflows')} aria-current={current('/workflows')}>
+      <Icon name="play" /> Workflows
+    </a>
     <a class="hoverable" href={resolve('/settings')} aria-current={current('/settings')}>
       <Icon name="settings" /> Settings
     </a>

@@ -25,6 +25,7 @@ export const HOST_LIMITS = {
   workflowNameLength: 64,
   workflowDescriptionLength: 500,
   workflowCodeLength: 100_000,
+  argsLength: 100_000,
 } as const;
 
 // These bounds are refinements, which stay out of the JSON Schema and so cost no tokens.

@@ -16,7 +16,7 @@ interface Sent {
   file: NonNullable<CallResult['files']>[number];
 }
 
-const wordsFor = ({ path, size }: Sent): string => `Sent ${path} (${counted(size, 'byte')}) to the owner.`;
+const wordsFor = ({ path, size }: Sent): string => `Handed to the owner: ${path} (${counted(size, 'byte')})`;
 
 /** Unlike its neighbours it runs on a machine, where the file is. */
 export const sendUserFile: MachineTool<z.infer<typeof input>, Sent> = {

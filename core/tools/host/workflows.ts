@@ -1,6 +1,8 @@
 // Scripts that are saved by name. docs/formats.md describes the stored form.
+import { isDeeperThan, MAX_DEPTH } from '../../agent/arguments.ts';
 import type { Cell } from '../../util/cell.ts';
 import { LanyardError } from '../../util/errors.ts';
+import { isObject, type JsonObject, tryParse } from '../../util/json.ts';
 import type { ScriptPreset } from '../script-engine.ts';
 import { figure } from '../wording.ts';
 import { HOST_LIMITS } from './limits.ts';
@@ -70,6 +72,19 @@ export class Workflows {
       return { ...stored, workflows: stored.workflows.filter((other) => other !== removed) };
     });
   }
+}
+
+/** A script's `args`, from the JSON that the owner typed. A phone's keyboard curls the quotes. */
+export function readArgs(text = ''): JsonObject | undefined {
+  if (!text.trim()) return undefined;
+  if (text.length > HOST_LIMITS.argsLength)
+    throw new LanyardError(
+      'usage',
+      `The arguments can have ${figure(HOST_LIMITS.argsLength)} characters. Keep the data in a file.`,
+    );
+  const args = tryParse(text.trim()) ?? tryParse(text.replace(/[“”]/g, '"'));
+  if (isObject(args) && !isDeeperThan(MAX_DEPTH - 1, args)) return args;
+  throw new LanyardError('usage', 'The arguments must be one JSON object, such as {"name": "value"}.');
 }
 
 function isSame(a: WorkflowDraft, b: WorkflowDraft): boolean {
