@@ -1,31 +1,17 @@
 // Takes a call from its stored event to its stored result.
+import { markUntrusted } from '../policy/untrusted.ts';
 import { type CallBody, callIdOf, type EventOf, type ResultBody } from '../session/events.ts';
 import { PURGED } from '../session/transcript.ts';
 import type { ScriptStep } from '../session/view.ts';
 import type { CallResult } from '../tools/call.ts';
-import {
-  effectOf,
-  hostTool,
-  listingOf,
-  listings,
-  needsMachine,
-  scriptToolNames,
-  toolNames,
-} from '../tools/catalogue.ts';
+import { hostTool, listings, needsMachine, toolNames } from '../tools/catalogue.ts';
 import { parseInput } from '../tools/input.ts';
-import {
-  SCRIPT_PRESETS,
-  type ScriptCall,
-  type ScriptJob,
-  type ScriptOutcome,
-} from '../tools/script-engine.ts';
-import { signatureOf } from '../tools/signature.ts';
-import { ignore } from '../util/async.ts';
-import { hasCode, LanyardError, messageOf } from '../util/errors.ts';
-import { isObject, type Json, type JsonObject } from '../util/json.ts';
-import { isDeeperThan, MAX_DEPTH } from './arguments.ts';
-import { type Call, type CallOptions, dispatch, NOT_RUN } from './dispatch.ts';
+import { SCRIPT_PRESETS } from '../tools/script-engine.ts';
+import { hasCode, messageOf } from '../util/errors.ts';
+import type { JsonObject } from '../util/json.ts';
+import { type Call, type CallOptions, dispatch, NOT_RUN, refusalOf } from './dispatch.ts';
 import type { Drive } from './host.ts';
+import { type FinishedCall, runScript } from './script.ts';
 
 /** The most text that one result puts into the context, in characters. */
 const MAX_RESULT_LENGTH = 50_000;
@@ -38,13 +24,8 @@ type Result = CallResult & ResultBody;
 interface Trace {
   steps: ScriptStep[];
   code?: string;
-}
-
-export interface FinishedCall {
-  ordinal: number;
-  call: Call;
-  result: CallResult;
-  durationMs: number;
+  /** A call of it brought text from outside, so whatever it returns or throws may hold that. */
+  untrusted?: boolean;
 }
 
 export function callOf(event: EventOf<'call'>): Call {
@@ -82,7 +63,8 @@ export async function record(drive: Drive, { id }: Call, result: Result, duratio
   drive.activity.finish(id);
 }
 
-async function attempt(
+/** Runs a call, and stores nothing. */
+export async function attempt(
   drive: Drive,
   call: Call,
   options: CallOptions,
@@ -95,10 +77,10 @@ async function attempt(
   } catch (error) {
     // A node that has seen a higher lease will refuse every other call too.
     if (hasCode(error, 'lease_lost', 'stale_lease')) throw error;
-    const status = options.signal.aborted ? 'stopped' : hasCode(error, 'denied') ? 'denied' : 'failed';
-    result = { status, text: messageOf(error) };
+    result = { status: options.signal.aborted ? 'stopped' : 'failed', text: messageOf(error) };
   }
-  const { steps, code } = trace;
+  const { steps, code, untrusted } = trace;
+  if (untrusted) result = { ...result, text: markUntrusted(result.text), untrusted };
   return {
     result: { ...result, ...(steps.length > 0 && { steps: steps.flat() }), ...(code && { code }) },
     durationMs: drive.host.clock.now() - began,
@@ -116,6 +98,12 @@ async function perform(drive: Drive, call: Call, options: CallOptions, trace: Tr
       status: 'failed',
       text: `There is no tool named ${call.tool}. The tools are ${toolNames.join(', ')}.`,
     };
+  const refusal = await refusalOf(drive, call);
+  if (refusal) return refusal;
+  if (tool.outlastsSession && drive.session.settings.mode === 'plan') {
+    const text = `Refused by plan mode: ${tool.name} changes what is kept beyond this session. Put it in your plan.`;
+    return { status: 'denied', text, decision: { outcome: 'refused', by: 'plan mode' } };
+  }
   const input = parseInput(tool, call.input);
   drive.activity.print(call.id);
   const { host, session, lease } = drive;
@@ -128,74 +116,18 @@ async function perform(drive: Drive, call: Call, options: CallOptions, trace: Tr
     runScript({ code, args, limits = 'default' }) {
       if (code !== call.input.code) trace.code = code;
       const job = { id: call.id, code, args, limits: SCRIPT_PRESETS[limits], signal };
-      return runScript(drive, job, (finished) => (trace.steps[finished.ordinal - 1] = stepOf(finished)));
+      return runScript(drive, job, (finished) => {
+        trace.steps[finished.ordinal - 1] = stepOf(finished);
+        trace.untrusted ||= finished.result.untrusted;
+      });
     },
   });
   return { status: 'done', text: tool.render(value, input), value, ...tool.details?.(value) };
 }
 
-/** Runs a script. Each of its calls passes the same checks as a direct one. */
-export async function runScript(
-  drive: Drive,
-  { id, ...job }: { id: string } & Pick<ScriptJob, 'code' | 'args' | 'limits' | 'signal'>,
-  onCall: (finished: FinishedCall) => void,
-): Promise<ScriptOutcome> {
-  const underWay: Promise<unknown>[] = [];
-  const outcome = await drive.host.scripts.run({
-    ...job,
-    tools: scriptToolNames,
-    call(made) {
-      const value = scriptCall(drive, id, made, onCall);
-      underWay.push(value.then(ignore, ignore));
-      return value;
-    },
-  });
-  // The calls that the script's end cut short still get their results, before the script's own.
-  await Promise.all(underWay);
-  return outcome;
-}
-
-async function scriptCall(
-  drive: Drive,
-  script: string,
-  { ordinal, tool, input, signal, offTheClock }: ScriptCall,
-  onCall: (finished: FinishedCall) => void,
-): Promise<Json> {
-  if (input != null && !isObject(input)) {
-    throw new LanyardError(
-      'bad_input',
-      `tools.${tool} takes one object, such as tools.file_read({ path: "a.txt" }).`,
-    );
-  }
-  if (isDeeperThan(MAX_DEPTH, input))
-    throw new LanyardError(
-      'bad_input',
-      `The input of ${tool} is nested more than ${MAX_DEPTH} levels deep. Flatten it.`,
-    );
-  const body = placeCall(drive, { tool, input: input ?? {} });
-  const call = { id: `${script}.${ordinal}`, ...body };
-  // A read has no effect to account for, and a script may make a thousand.
-  const isStored = effectOf(tool, body.input) !== 'reads';
-  const store = (): Promise<unknown> => drive.lease.append({ type: 'call', script, ordinal, body });
-  if (isStored) await store();
-
-  const { result, durationMs } = await attempt(drive, call, { signal, want: 'value', offTheClock });
-  // What a read has for the owner must reach the screen all the same.
-  const isShown = !isStored && Boolean(result.files || result.warning);
-  if (isShown) await store();
-  if (isStored || isShown || drive.session.progress.asks.has(call.id))
-    await record(drive, call, result, durationMs);
-  else drive.activity.finish(call.id);
-  onCall({ ordinal, call, result, durationMs });
-  if (result.status === 'done') return result.value ?? null;
-  // A tool that only scripts have called is never declared, so this may be the first that the model sees of it.
-  const isMisuse = result.text.startsWith(`Bad input for ${tool}.`);
-  const usage = isMisuse ? ` Usage: ${signatureOf(listingOf(tool, drive.host.machines))}` : '';
-  throw new LanyardError(result.status, result.text + usage);
-}
-
 function stepOf({ call: { tool, node, input }, result, durationMs }: FinishedCall): ScriptStep {
-  return { tool, node, subject: subjectOf(input), success: result.status === 'done', durationMs };
+  const { status, decision } = result;
+  return { tool, node, subject: subjectOf(input), success: status === 'done', durationMs, decision };
 }
 
 /** What a call is about, in a few words. */

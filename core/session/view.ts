@@ -1,6 +1,6 @@
 // A session as a screen shows it.
 import type { Attachment, Effort, ModelChoice, Sampling, Usage } from '../models/model.ts';
-import type { Request } from '../policy/approval.ts';
+import type { Decision, Request } from '../policy/approval.ts';
 import type { Permissions } from '../policy/grants.ts';
 import type { Mode } from '../policy/modes.ts';
 import type { CallResult, SecretPrompt } from '../tools/call.ts';
@@ -56,6 +56,7 @@ export interface ScriptStep {
   subject: string;
   success: boolean;
   durationMs: number;
+  decision?: Decision;
 }
 
 export interface CallItem {

@@ -41,6 +41,8 @@ export interface HostTool<Input, Value extends Json> extends Tool<Input, Value, 
   onlyReads?(input: Record<string, unknown>): boolean;
   /** Though it changes nothing, it waits for the calls before it, and later ones wait for it. */
   goesAlone?: boolean;
+  /** What it changes is kept beyond the session, so plan mode refuses it. */
+  outlastsSession?: boolean;
   /** What is stored beside the text. */
   details?(value: Value): Pick<ResultBody, 'loaded'>;
 }

@@ -36,6 +36,11 @@
   const telling = $derived(
     result?.status === 'failed' || (TELLING.includes(call.tool) && result?.status !== 'denied'),
   );
+  const heading = $derived(
+    [result?.status === 'done' && runsScript(call) && 'Returned', result?.untrusted && 'From the web']
+      .filter(Boolean)
+      .join(' · '),
+  );
 </script>
 
 <div class="call card" role="group" aria-label={[call.tool, machines].filter(Boolean).join(' on ')}>
@@ -60,7 +65,7 @@
     <div><Diff lines={diff} preview={DIFF_PREVIEW_LINES} /></div>
   {:else if output?.trim() && (open || telling)}
     <div>
-      {#if result?.status === 'done' && runsScript(call)}<p class="eyebrow">Returned</p>{/if}<Output
+      {#if heading}<p class="eyebrow">{heading}</p>{/if}<Output
         text={output}
         keep={call.tool === 'bash' || call.tool === 'monitor' ? 'end' : 'start'}
       />

@@ -6,7 +6,7 @@
   import Highlighted from '../text/Highlighted.svelte';
   import Icon from '../ui/Icon.svelte';
   import KeepScript from '../workflows/KeepScript.svelte';
-  import { lookOf, otherFields, textField } from './tools.ts';
+  import { decisionLine, lookOf, otherFields, textField } from './tools.ts';
 
   let { call }: { call: CallItem } = $props();
 
@@ -16,6 +16,12 @@
   );
   const inDiff = $derived(result?.diff ? ['content', 'old_string', 'new_string'] : []);
   const fields = $derived(otherFields(call, [...inDiff, code && 'code']));
+
+  /** A hundred reads that one mode allowed say so once. */
+  function isNew(index: number): boolean {
+    const [before, now] = [index - 1, index].map((at) => JSON.stringify(result?.steps?.[at]?.decision));
+    return before !== now;
+  }
 </script>
 
 <div class="details">
@@ -37,6 +43,9 @@
           <span class="truncate muted">
             {[step.node, duration(step.durationMs)].filter(Boolean).join(' · ')}
           </span>
+          {#if step.decision && isNew(index)}<span class="decision muted">
+              {decisionLine(step.decision)}
+            </span>{/if}
         </li>
       {/each}
     </ol>
@@ -47,6 +56,7 @@
         ? ''
         : ` · Exit code ${result.exitCode}`}
     </p>
+    {#if result.decision}<p class="muted">{decisionLine(result.decision)}</p>{/if}
   {/if}
   {#if code && call.tool === 'run_script'}<KeepScript {code} limits={call.input.limits} />{/if}
 </div>
@@ -78,8 +88,9 @@
 
   li {
     display: flex;
+    flex-wrap: wrap;
     align-items: center;
-    gap: 8px;
+    gap: 0 8px;
     padding-block: 2px;
   }
 
@@ -87,6 +98,12 @@
   strong {
     flex: none;
     color: var(--tone);
+  }
+
+  .decision {
+    flex: 0 0 100%;
+    order: -1;
+    padding-top: 4px;
   }
 
   .subject {

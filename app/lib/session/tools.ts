@@ -1,3 +1,4 @@
+import type { Decision } from '../../../core/policy/approval.ts';
 import type { CallItem } from '../../../core/session/view.ts';
 import type { Json, JsonObject } from '../../../core/util/json.ts';
 import { count } from '../format.ts';
@@ -49,7 +50,7 @@ const LOOKS = new Map<string, Look>([
   ['enter_worktree', { label: 'Enter worktree', icon: 'branch', subject: 'name' }],
   ['exit_worktree', { label: 'Leave worktree', icon: 'branch' }],
   ['list_worktrees', { label: 'List worktrees', icon: 'branch' }],
-  ['config', { label: 'Settings', icon: 'settings', subject: fields('operation', 'key') }],
+  ['config', { label: 'Settings', icon: 'settings', subject: 'key' }],
   ['run_script', { label: 'Script', icon: 'code' }],
   ['workflow_run', { label: 'Workflow', icon: 'play', subject: 'name' }],
   ['workflow_save', { label: 'Save workflow', icon: 'code', subject: 'name' }],
@@ -106,8 +107,15 @@ export function machinesOf({ node, result }: CallItem): string {
   return [...nodes].filter(Boolean).join(', ');
 }
 
-/** A result's text, less the last line that tells the model what the card's badge already says. */
-export function outputOf({ text, exitCode }: NonNullable<CallItem['result']>): string {
+const OUTCOMES = { allowed: 'Allowed', approved: 'Approved', refused: 'Refused', declined: 'Declined' };
+
+export function decisionLine({ outcome, by }: Decision): string {
+  return `${OUTCOMES[outcome] ?? outcome} by ${by}`;
+}
+
+/** A result's text, less the lines that tell the model what the card's badges already say. */
+export function outputOf({ text, exitCode, untrusted }: NonNullable<CallItem['result']>): string {
+  if (untrusted) return text.replace(/^<untrusted .*\n([^]*)\n<\/untrusted>$/, '$1');
   return exitCode === undefined ? text : text.replace(/\[(Exit code -?\d+|No output)\]$/, '');
 }
 

@@ -18,13 +18,9 @@ export const workflowSave: HostTool<WorkflowDraft, { name: string }> = {
     'the global `args`. A name that is taken is refused.',
   input: z.object({ name: z.string(), code: z.string(), description: z.string().optional(), limits: preset }),
   effect: 'writes',
+  outlastsSession: true,
   returns: '{name: string}',
   async run(draft, context) {
-    if (context.session.settings.mode === 'plan')
-      throw new LanyardError(
-        'denied',
-        'Refused by plan mode, which changes nothing. Put the script in your plan.',
-      );
     await storeOf(context).save({ ...draft, by: 'model', savedAt: context.clock.now() });
     return { name: draft.name.trim() };
   },
