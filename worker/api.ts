@@ -11,7 +11,7 @@ import type { PermissionsApi } from './permissions/api.ts';
 import type { RewindApi } from './rewind/api.ts';
 import type { SecretsApi } from './secrets/api.ts';
 import type { ToolsApi } from './tools/api.ts';
-import type { WorkspaceApi } from './workspace/api.ts';
+import type { WorkspaceApi, WorkspaceState } from './workspace/api.ts';
 
 export * from './workspace/api.ts';
 export * from './accounts/api.ts';
@@ -50,7 +50,7 @@ export interface SessionSummary {
   state: 'idle' | 'working' | 'asking' | 'parked';
 }
 
-export interface AppState extends AccountsState, LocalState {
+export interface AppState extends AccountsState, LocalState, WorkspaceState {
   /** Absent until this browser has paired a machine or joined as a device. */
   device?: {
     name: string;

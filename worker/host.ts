@@ -7,6 +7,7 @@ import type { EventOf, NoteDraft } from '../core/session/events.ts';
 import { requireMessage, Session } from '../core/session/session.ts';
 import { withChange } from '../core/session/settings.ts';
 import type { Tuning } from '../core/session/view.ts';
+import { Workflows } from '../core/tools/host/workflows.ts';
 import { ignore, limiter } from '../core/util/async.ts';
 import { systemClock as clock } from '../core/util/clock.ts';
 import { LanyardError } from '../core/util/errors.ts';
@@ -41,6 +42,7 @@ export class Host implements Omit<Api, 'start' | keyof PartsApi> {
   readonly #network: Network;
   readonly #accounts: Accounts;
   readonly #local: LocalModels;
+  readonly #workspace: Workspace;
   readonly #shares: PartsApi;
   readonly #desk: Desk;
   readonly #reporting = limiter(1);
@@ -66,12 +68,13 @@ export class Host implements Omit<Api, 'start' | keyof PartsApi> {
     };
     const accounts = (this.#accounts = new Accounts(parts));
     const local = (this.#local = new LocalModels(parts));
-    const workspace = new Workspace(db.cell('workspace'));
+    const workspace = (this.#workspace = new Workspace(parts));
     const agent: AgentHost = {
       clock,
       machines: browserMachines(workspace, network),
       scripts: browserScriptEngine(),
       model: (choice) => (choice.provider === 'local' && !choice.via ? local : accounts).model(choice),
+      workflows: new Workflows(db.cell('workflows')),
       canAsk: true,
       parks: true,
     };
@@ -148,7 +151,7 @@ export class Host implements Omit<Api, 'start' | keyof PartsApi> {
 
   createSession: Api['createSession'] = async (text, attachments) => {
     requireMessage(text, attachments);
-    const { defaults, nodes, tuning } = await this.#state();
+    const { defaults, tuning } = await this.#state();
     const { model, node, mode } = defaults;
     if (!model) throw new LanyardError('no_model', 'Choose a model first.');
     const { id } = await Session.create(this.store, clock, {
@@ -156,7 +159,7 @@ export class Host implements Omit<Api, 'start' | keyof PartsApi> {
       model,
       mode,
       node,
-      dir: nodes.find(({ name }) => name === node)?.dir,
+      dir: await this.#dirOn(node),
     });
     await this.send(id, text, attachments);
     return id;
@@ -195,9 +198,15 @@ export class Host implements Omit<Api, 'start' | keyof PartsApi> {
       // The calls of a reply that is under way were meant for the machine that the model knows of.
       if (session.progress.working)
         throw new LanyardError('busy', 'The agent is working. Wait or press Stop, then choose the machine.');
-      const dir = this.#network.state.nodes.find(({ name }) => name === node)?.dir ?? null;
+      const dir = (await this.#dirOn(node)) ?? null;
       await session.note({ type: 'settings', change: { node, dir } });
     });
+
+  /** The folder in which a session starts out on a node, or in this browser. */
+  async #dirOn(node?: string | null): Promise<string | undefined> {
+    if (node) return this.#network.state.nodes.find(({ name }) => name === node)?.dir;
+    return (await this.#workspace.state()).workspace.dir;
+  }
 
   #note(id: string, note: NoteDraft): Promise<void> {
     return this.#desk.act(id, async (session) => void (await session.note(note)));
@@ -240,14 +249,15 @@ export class Host implements Omit<Api, 'start' | keyof PartsApi> {
   }
 
   async #state(): Promise<AppState> {
-    const [accounts, local, sessions, choices, tuned] = await Promise.all([
+    const [accounts, local, workspace, sessions, choices, tuned] = await Promise.all([
       this.#accounts.state(),
       this.#local.state(),
+      this.#workspace.state(),
       this.store.list(),
       this.db.cell<Choices>('choices').read(),
       this.db.cell<StoredTuning>('tuning').read(),
     ]);
-    const state = { ...this.#network.state, ...accounts, ...local };
+    const state = { ...this.#network.state, ...accounts, ...local, ...workspace };
     return {
       ...state,
       serverPaired: this.#serverPaired,

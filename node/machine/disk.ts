@@ -3,6 +3,7 @@ import * as fs from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import type { Entry, Files } from '../../core/tools/files/machine.ts';
+import { ignore } from '../../core/util/async.ts';
 import { type Bytes, randomHex } from '../../core/util/bytes.ts';
 import { hasCode, LanyardError } from '../../core/util/errors.ts';
 
@@ -15,6 +16,8 @@ const CAUSES: Record<string, string> = {
   EROFS: 'the file system is read-only. Choose another place',
   ENOSPC: 'the disk is full. Free some space',
   EDQUOT: 'the disk quota is used up. Free some space',
+  EFBIG: 'the file would be larger than this system allows. Split it up',
+  EEXIST: 'a part of the path is a file, not a folder. Check the path',
   ENOTDIR: 'a part of the path is a file, not a folder. Check the path',
   ENAMETOOLONG: 'the name is too long. Choose a shorter one',
   ELOOP: 'its links go round in a circle. Remove one of them',
@@ -56,6 +59,11 @@ export const disk: Files = {
   },
 
   write: (path, content) => write(path, content).catch(explain('write', path)),
+
+  async remove(path) {
+    const stats = await fs.lstat(path);
+    await (stats.isDirectory() ? fs.rmdir(path) : fs.unlink(path)).catch(explain('remove', path));
+  },
 };
 
 /** Rethrows a system error with its cause and remedy in plain words. */
@@ -102,13 +110,13 @@ async function write(path: string, content: Bytes): Promise<void> {
   }
   // A rename asks only the folder, and so would replace a read-only file.
   await fs.access(path, constants.W_OK);
-  if (old.nlink > 1) return overwrite(path, content);
+  if (old.nlink > 1) return overwrite(path, content, old);
   try {
     await swapIn(path, content, old);
   } catch (error) {
     // The folder is not ours, the owner cannot be kept, or the file is a mount point.
     if (!hasCode(error, 'EACCES', 'EPERM', 'EBUSY')) throw error;
-    await overwrite(path, content);
+    await overwrite(path, content, old);
   }
 }
 
@@ -130,12 +138,24 @@ async function swapIn(path: string, content: Bytes, old?: Stats): Promise<void> 
     await fs.rm(draft, { force: true });
     throw error;
   }
+  await syncFolder(dirname(path)).catch(ignore);
+}
+
+/** Makes a rename survive a power cut. Not every system can do it. */
+async function syncFolder(path: string): Promise<void> {
+  const folder = await fs.open(path, 'r');
+  await folder.sync().finally(() => folder.close());
 }
 
 /** For a file that must stay the same file, such as one with hard links. */
-async function overwrite(path: string, content: Bytes): Promise<void> {
+async function overwrite(path: string, content: Bytes, { size }: Stats): Promise<void> {
   const file = await fs.open(path, 'r+');
   try {
+    // Growing it first means that a full disk is met before any old byte has changed.
+    await fs.appendFile(path, content.subarray(size)).catch(async (error: unknown) => {
+      await file.truncate(size);
+      throw error;
+    });
     await file.writeFile(content);
     await file.truncate(content.length);
     await file.datasync();

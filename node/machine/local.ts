@@ -11,6 +11,7 @@ import { disk } from './disk.ts';
 import { gitState } from './git.ts';
 import { gitOf } from './git/git.ts';
 import { sharpImages } from './images.ts';
+import { ledgerOf } from './ledger.ts';
 import { ripgrep } from './ripgrep.ts';
 import { sandbox } from './sandbox/sandbox.ts';
 import { shellOf } from './shell.ts';
@@ -19,7 +20,7 @@ import { webOf } from './web/web.ts';
 const SYSTEM_NAMES: Record<string, string> = { Darwin: 'macOS', Windows_NT: 'Windows' };
 
 const localMachine = (home: string): Machine => ({
-  files: disk,
+  files: { ...disk, ledger: ledgerOf(home) },
   search: ripgrep,
   processes: shellOf(home),
   sandbox,

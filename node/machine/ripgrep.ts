@@ -20,13 +20,19 @@ const COMMON_FLAGS = [
   '--glob=!.git',
   '--null',
 ];
-const LINE_FLAGS = ['--line-number', '--with-filename', '--crlf', '--max-columns-preview'];
-/** Look-around and back-references. Only these get PCRE2, which takes a `\n` in silence and then finds nothing. */
+const LINE_FLAGS = [
+  '--line-number',
+  '--with-filename',
+  '--crlf',
+  '--max-columns-preview',
+  '--no-context-separator',
+];
+/** Look-around and back-references. Only these get PCRE2, whose time is not linear. */
 const NEEDS_PCRE2 = /\(\?<?[=!]|\\[1-9]/;
 const MAX_COMPLAINT_LENGTH = 2000;
 
-/** A path, a NUL, a line number and the line. A path may hold line feeds. */
-const MATCH = /([^\0]*)\0(\d+):([^\n]*)\n/y;
+/** A path, a NUL, a line number, `:` for a match or `-` for its context, and the line. A path may hold line feeds. */
+const MATCH = /([^\0]*)\0(\d+)([:-])([^\n]*)\n/y;
 const BINARY_NOTE = /[^\0]*?: (?:binary file matches|WARNING: stopped searching binary file)[^\0\n]*\n/y;
 
 /** Search on this machine. */
@@ -41,21 +47,31 @@ export const ripgrep: Search = {
     }
   },
 
-  async *lines(scope, pattern, lineLength) {
+  async *lines(scope, { pattern, multiline, lineLength, around, firstOnly }) {
     const place = await placeOf(scope.root);
     let rest = '';
     const engine = NEEDS_PCRE2.test(pattern) ? '--engine=pcre2' : '--engine=default';
-    const flags = [...LINE_FLAGS, engine, `--max-columns=${lineLength}`, '-e', pattern];
+    const flags = [
+      ...LINE_FLAGS,
+      engine,
+      `--max-columns=${lineLength}`,
+      `--context=${around}`,
+      '-e',
+      pattern,
+    ];
+    if (multiline) flags.push('--multiline');
+    if (firstOnly) flags.push('--max-count=1');
     for await (const piece of run(flags, place, scope)) {
       const matches: Match[] = [];
       rest += piece;
       for (let record; (record = recordAt(rest)); rest = rest.slice(record[0].length)) {
-        const [, path, line, text = ''] = record;
+        const [, path, line, mark, text = ''] = record;
         if (path === undefined) continue;
         matches.push({
           path: withSlashes(join(place.cwd, path)),
           line: Number(line),
           text: text.replace(/\r$/, ''),
+          ...(mark === '-' && { context: true }),
         });
       }
       yield matches;
@@ -137,6 +153,6 @@ function searchFailed(complaint: string): LanyardError {
   const cause = complaint.replace(/^rg: /, '').split('\n\n')[0];
   return new LanyardError(
     'bad_search',
-    `The search failed: ${cause?.trim()}\nThe pattern is a regular expression for one line. Escape ( [ { with \\.`,
+    `The search failed: ${cause?.trim()}\nThe pattern is a regular expression. Escape ( [ { with \\.`,
   );
 }

@@ -3,6 +3,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { vertexUrl } from '../../core/models/services/vertex.ts';
+import { textOf } from '../../core/tools/encoding.ts';
 import { hasCode, LanyardError } from '../../core/util/errors.ts';
 import { checkRegion, variable } from './variables.ts';
 
@@ -23,11 +24,7 @@ export async function googleKey(): Promise<string | undefined> {
   if (path.startsWith('{')) return path;
   let fault = `is over ${MAX_FILE_BYTES} bytes long`;
   try {
-    if ((await stat(path)).size <= MAX_FILE_BYTES) {
-      const bytes = await readFile(path);
-      // PowerShell saves as UTF-16.
-      return bytes.toString(bytes[0] === 0xff ? 'utf16le' : 'utf8').trim();
-    }
+    if ((await stat(path)).size <= MAX_FILE_BYTES) return textOf(await readFile(path)).trim();
   } catch (error) {
     if (!named && hasCode(error, 'ENOENT')) return undefined;
     fault = `cannot be read (${(error as NodeJS.ErrnoException).code})`;

@@ -1,6 +1,7 @@
 // A key as it comes from a file, a pipe or a command.
 import { exec } from 'node:child_process';
 import { homedir } from 'node:os';
+import { textOf } from '../../core/tools/encoding.ts';
 import { LanyardError } from '../../core/util/errors.ts';
 
 export const MAX_KEY_BYTES = 16_384;
@@ -8,8 +9,7 @@ const COMMAND_MS = 120_000;
 
 /** A JSON document whole, such as a service account; else the first line, as password managers put notes after it. */
 export function keyIn(bytes: Buffer): string {
-  // Windows PowerShell writes UTF-16.
-  const text = new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes).trim();
+  const text = textOf(bytes).trim();
   return text.startsWith('{') ? text : (text.split(/[\r\n]/, 1)[0] ?? '').trim();
 }
 

@@ -1,75 +1,121 @@
 // Search in a folder that ripgrep cannot reach.
 import type { Ignore } from 'ignore';
 import { parentOf, shownPath } from '../../core/policy/paths.ts';
-import { decode, encodingOf } from '../../core/tools/encoding.ts';
-import { startOf } from '../../core/tools/excerpt.ts';
+import { decode, encodingOf, SNIFF_BYTES } from '../../core/tools/encoding.ts';
+import type { Search, SearchScope } from '../../core/tools/files/machine.ts';
 import { LIMITS } from '../../core/tools/limits.ts';
-import type { Match, Search, SearchScope } from '../../core/tools/files/machine.ts';
-import { LanyardError, messageOf } from '../../core/util/errors.ts';
-import type { FolderFiles } from './files.ts';
+import { LanyardError } from '../../core/util/errors.ts';
+import { type FolderFiles, handlesIn, isNamed } from './files.ts';
+import { compile } from './match.ts';
+
+type Folder = FileSystemDirectoryHandle;
 
 const IGNORE_FILES = ['.gitignore', '.ignore'];
+/** Each handle is a trip to the browser's process, so several are under way at once. */
+const SIDE_BY_SIDE = 16;
+/** Past this size it pays to look at a file's start before reading it all. */
+const SNIFF_FIRST_BYTES = 256 * 1024;
 
 /** The ignore rules of each folder on the way down, the deepest last. */
 type Rules = { folder: string; ignored: Ignore }[];
 
-export function folderSearch(files: FolderFiles): Search {
-  async function textOf(path: string): Promise<string | undefined> {
-    const file = await files.file(path).catch(() => undefined);
-    if (!file || file.size > LIMITS.fileBytes) return undefined;
-    const bytes = new Uint8Array(await file.arrayBuffer());
-    const encoding = encodingOf(bytes);
-    return encoding && decode(bytes, encoding);
-  }
+interface Found {
+  path: string;
+  open(): Promise<File>;
+}
 
-  async function rulesWithin(folder: string, outer: Rules): Promise<Rules> {
-    const texts = await Promise.all(IGNORE_FILES.map((name) => textOf(pathIn(folder, name))));
+interface Place {
+  path: string;
+  handle: Folder;
+  outer: Rules;
+}
+
+/** What has gone or cannot be opened is passed over, as ripgrep does. Losing access to the folder is an error. */
+function passOver(error: unknown): undefined {
+  if (error instanceof LanyardError || isNamed(error, 'NotAllowedError')) throw error;
+}
+
+async function textOf(file: File): Promise<string | undefined> {
+  const bytesOf = async (blob: Blob): Promise<Uint8Array<ArrayBuffer>> =>
+    new Uint8Array(await blob.arrayBuffer());
+  if (file.size > LIMITS.fileBytes) return undefined;
+  if (file.size > SNIFF_FIRST_BYTES && !encodingOf(await bytesOf(file.slice(0, SNIFF_BYTES))))
+    return undefined;
+  const bytes = await bytesOf(file);
+  const encoding = encodingOf(bytes);
+  return encoding && decode(bytes, encoding);
+}
+
+export function folderSearch(files: FolderFiles): Search {
+  async function rulesWithin(folder: string, outer: Rules, has: (name: string) => boolean): Promise<Rules> {
+    const names = [...(has('.git') ? ['.git/info/exclude'] : []), ...IGNORE_FILES.filter(has)];
+    const texts = await Promise.all(
+      names.map((name) => files.file(pathIn(folder, name)).then(textOf).catch(passOver)),
+    );
     if (!texts.some(Boolean)) return outer;
     const { default: ignore } = await import('ignore');
-    return [...outer, { folder, ignored: ignore({ ignorecase: false }).add(texts.join('\n')) }];
+    const ignored = ignore({ ignorecase: false, allowRelativePaths: true }).add(texts.join('\n'));
+    return [...outer, { folder, ignored }];
   }
 
   async function rulesAbove(path: string): Promise<Rules> {
-    return path === '/' ? [] : rulesWithin(parentOf(path), await rulesAbove(parentOf(path)));
+    return path === files.top
+      ? []
+      : rulesWithin(parentOf(path), await rulesAbove(parentOf(path)), () => true);
   }
 
-  async function* walk(folder: string, outer: Rules, check: () => void): AsyncGenerator<string[]> {
-    check();
-    const rules = await rulesWithin(folder, outer);
-    const entries = (await files.entries(folder))
-      .filter(({ name }) => name !== '.git')
-      .map(({ name, kind }) => ({ path: pathIn(folder, name), isFolder: kind === 'directory' }))
-      .filter(({ path, isFolder }) => !isIgnored(isFolder ? `${path}/` : path, rules));
-    yield entries.filter(({ isFolder }) => !isFolder).map(({ path }) => path);
-    for (const { path, isFolder } of entries) if (isFolder) yield* walk(path, rules, check);
+  async function visit({ path, handle, outer }: Place): Promise<{ found: Found[]; places: Place[] }> {
+    const handles = (await handlesIn(handle).catch(passOver)) ?? [];
+    const rules = await rulesWithin(path, outer, (wanted) => handles.some(({ name }) => name === wanted));
+    const found: Found[] = [];
+    const places: Place[] = [];
+    for (const entry of handles) {
+      const inner = pathIn(path, entry.name);
+      if (entry.name === '.git' || isIgnored(entry.kind === 'file' ? inner : `${inner}/`, rules)) continue;
+      if (entry.kind === 'file') found.push({ path: inner, open: () => entry.getFile() });
+      else places.push({ path: inner, handle: entry, outer: rules });
+    }
+    return { found, places };
   }
 
-  async function* filesIn({ root }: SearchScope, check: () => void): AsyncGenerator<string[]> {
-    if ((await files.stat(root))?.kind === 'file') return yield [root];
+  async function* filesIn({ root, wants }: SearchScope, check: () => void): AsyncGenerator<Found[]> {
+    if ((await files.stat(root))?.kind === 'file')
+      return yield [{ path: root, open: () => files.file(root) }];
     // An ignored folder is searched when it is asked for by name.
     const rules = await rulesAbove(root);
-    yield* walk(root, isIgnored(`${root}/`, rules) ? [] : rules, check);
+    const waiting = [
+      { path: root, handle: await files.folder(root), outer: isIgnored(`${root}/`, rules) ? [] : rules },
+    ];
+    while (waiting.length > 0) {
+      check();
+      for (const { found, places } of await Promise.all(waiting.splice(-SIDE_BY_SIDE).map(visit))) {
+        for (const place of places) waiting.push(place);
+        yield found.filter(({ path }) => wants(path));
+      }
+    }
   }
 
   return {
-    files: (scope) => filesIn(scope, checkOf(scope)),
+    async *files(scope) {
+      for await (const found of filesIn(scope, checkOf(scope))) yield found.map(({ path }) => path);
+    },
 
-    async *lines(scope, pattern, lineLength) {
-      const matches = await compile(pattern);
+    async *lines(scope, query) {
       const check = checkOf(scope);
-      for await (const paths of filesIn(scope, check)) {
-        for (const path of paths) {
-          const found: Match[] = [];
-          const lines = (await textOf(path))?.split(/\r?\n/) ?? [];
-          if (lines.at(-1) === '') lines.pop();
-          for (const [at, line] of lines.entries()) {
-            check();
-            const text = line.length > lineLength ? `${startOf(line, lineLength)} [line cut]` : line;
-            if (matches(line)) found.push({ path, line: at + 1, text });
-          }
-          yield found;
+      const matchesIn = await compile(query, check);
+      const reading: { path: string; text: Promise<string | undefined> }[] = [];
+      const next = async (): Promise<ReturnType<typeof matchesIn>> => {
+        const { path, text } = reading.shift() as (typeof reading)[number];
+        return matchesIn(path, (await text.catch(passOver)) ?? '');
+      };
+      for await (const found of filesIn(scope, check)) {
+        for (const { path, open } of found) {
+          const text = open().then(textOf);
+          text.catch(() => {}); // Awaited in its turn, unless the search ends first.
+          if (reading.push({ path, text }) > SIDE_BY_SIDE) yield await next();
         }
       }
+      while (reading.length > 0) yield await next();
     },
   };
 }
@@ -91,19 +137,4 @@ function checkOf({ signal }: SearchScope): () => void {
       `The search did not finish within ${LIMITS.searchMs / 1000} s. Narrow the path.`,
     );
   };
-}
-
-/** RE2, whose time is linear: the browser's own engine could be made to hang the agent's worker. */
-async function compile(pattern: string): Promise<(line: string) => boolean> {
-  const { RE2JS } = await import('re2js');
-  try {
-    if (pattern.includes('\n')) throw new Error('the pattern holds a line break');
-    const expression = RE2JS.compile(pattern);
-    return (line) => expression.matcher(line).find();
-  } catch (error) {
-    throw new LanyardError(
-      'bad_search',
-      `The search failed: ${messageOf(error)}\nThe pattern is a regular expression for one line, with no look-around. Escape ( [ { with \\.`,
-    );
-  }
 }

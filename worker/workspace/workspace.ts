@@ -1,4 +1,5 @@
-// The browser's own workspace: where the file tools run in a session that has no node.
+// The browser's workspace: where the file tools run in a session that has no node. A session's `dir` says in
+// which folder, so choosing another for new sessions moves none that has begun.
 import type {
   CallAnswer,
   CallHooks,
@@ -9,11 +10,16 @@ import type {
 } from '../../core/tools/call.ts';
 import { effectOf } from '../../core/tools/catalogue.ts';
 import { Executor } from '../../core/tools/executor.ts';
+import type { Ledger } from '../../core/tools/files/machine.ts';
 import type { Cell } from '../../core/util/cell.ts';
-import { LanyardError } from '../../core/util/errors.ts';
+import { hasCode, LanyardError, messageOf } from '../../core/util/errors.ts';
 import { canvasImages } from '../images.ts';
-import type { WorkspaceApi, WorkspaceEntry } from './api.ts';
-import { FolderFiles } from './files.ts';
+import type { Parts } from '../parts.ts';
+import { browserGit } from '../rewind/checkpoints.ts';
+import { pickedIn, type WorkspaceApi, type WorkspaceEntry, type WorkspaceState } from './api.ts';
+import { absolute, FolderFiles } from './files.ts';
+import { browserLedger } from './ledger.ts';
+import { PickedFolders } from './picked.ts';
 import { folderSearch } from './search.ts';
 
 /** The latest writes, so that a tab which takes a session over does not make one again. */
@@ -31,7 +37,7 @@ const UNKNOWN: CallResult = {
   text: 'Outcome unknown: the tab closed during this call. It may have taken effect. Read the file before you repeat it.',
 };
 
-async function openFolder(): Promise<FileSystemDirectoryHandle> {
+async function openBuiltIn(): Promise<FileSystemDirectoryHandle> {
   try {
     return await (await navigator.storage.getDirectory()).getDirectoryHandle('workspace', { create: true });
   } catch (cause) {
@@ -43,46 +49,70 @@ async function openFolder(): Promise<FileSystemDirectoryHandle> {
   }
 }
 
+const infoOf = (dir: string): MachineInfo => ({
+  os: pickedIn(dir)
+    ? "a folder on the owner's disk, through their browser, with no shell"
+    : "this browser's own files, with no shell",
+  dir,
+});
+
+/** One folder, and what runs calls in it. */
+interface Place {
+  files: FolderFiles;
+  executor: Executor;
+  /** A picked folder's, as it was last found fit for use. */
+  handle?: FileSystemDirectoryHandle;
+}
+
 export class Workspace implements Target {
-  readonly #files = new FolderFiles(openFolder);
-  readonly #executor = new Executor({
-    machine: {
-      files: this.#files,
-      search: folderSearch(this.#files),
-      images: canvasImages,
-      describe: async (dir) => ({ os: "this browser's own files, with no shell", dir }),
-    },
-    dir: '/',
-    sealed: [],
-  });
+  readonly #writes: Cell<Writes>;
+  readonly #picked: PickedFolders;
+  readonly #ledger: Ledger;
+  readonly #places = new Map<string, Place>();
 
   readonly api: WorkspaceApi = {
-    listFiles: async (folder) => this.#list(await this.#files.realPath(folder)),
-    getFile: async (path) => this.#files.file(await this.#files.realPath(path)),
+    listFiles: (folder) => this.#list(absolute(folder)),
+    getFile: async (path) => (await this.#open(absolute(path))).files.file(absolute(path)),
     putFile: (path, content, replace) =>
-      this.#alone(async () => {
-        const real = await this.#files.realPath(path);
-        if (!replace && (await this.#files.stat(real)))
-          throw new LanyardError('exists', `${real} exists already.`);
-        await this.#files.write(real, content);
+      this.#changeBuiltIn(path, async (files, real) => {
+        if (!replace && (await files.stat(real))) throw new LanyardError('exists', `${real} exists already.`);
+        await files.write(real, content);
       }),
-    removeFile: (path) => this.#alone(async () => this.#files.remove(await this.#files.realPath(path))),
+    removeFile: (path) => this.#changeBuiltIn(path, (files, real) => files.remove(real, { recursive: true })),
+    pickFolder: (handle) => this.#picked.pick(handle).then(this.parts.changed),
+    useFolder: (dir) => this.#picked.use(dir).then(this.parts.changed),
+    forgetFolder: (dir) => this.#picked.forget(dir).then(this.parts.changed),
+    checkFolders: () => this.parts.changed(),
   };
 
-  constructor(private readonly writes: Cell<Writes>) {}
-
-  describe(dir?: string): Promise<MachineInfo> {
-    return this.#executor.describe(dir);
+  constructor(private readonly parts: Pick<Parts, 'db' | 'changed' | 'report'>) {
+    this.#writes = parts.db.cell('workspace');
+    this.#picked = new PickedFolders(parts.db.cell('folders'));
+    this.#ledger = browserLedger(parts.db);
   }
 
-  call(request: CallRequest, hooks: CallHooks): Promise<CallAnswer> {
-    if (effectOf(request.tool) !== 'writes') return this.#executor.call(request, hooks);
+  async state(): Promise<WorkspaceState> {
+    return { workspace: await this.#picked.state() };
+  }
+
+  /** A session can begin while the browser has yet to ask for access. */
+  async describe(dir?: string): Promise<MachineInfo> {
+    return (await this.#open(dir).catch(() => undefined))?.executor.describe(dir) ?? infoOf(dir ?? '/');
+  }
+
+  async call(request: CallRequest, hooks: CallHooks): Promise<CallAnswer> {
+    const run = (beforeEffect?: () => Promise<void>): Promise<CallAnswer> =>
+      this.#open(request.dir).then(
+        ({ executor }) => executor.call(request, hooks, beforeEffect),
+        (error: unknown) => ({ status: 'failed', text: messageOf(error) }),
+      );
+    if (effectOf(request.tool) !== 'writes') return run();
     const { id } = request;
     return this.#alone(async () => {
-      const known = (await this.writes.read())?.calls.find((call) => call.id === id);
+      const known = (await this.#writes.read())?.calls.find((call) => call.id === id);
       if (known) return known.result ?? UNKNOWN;
       let hasBegun = false;
-      const answer = await this.#executor.call(request, hooks, async () => {
+      const answer = await run(async () => {
         await this.#remember(id);
         hasBegun = true;
         hooks.onDelivered?.();
@@ -93,8 +123,51 @@ export class Workspace implements Target {
     });
   }
 
+  /** The folder that `path` lies in. */
+  async #open(path?: string): Promise<Place> {
+    const top = pickedIn(path)?.dir;
+    if (!top) return this.#placeAt('/');
+    const handle = await this.#picked.open(top).catch((error: unknown) => {
+      // No event tells that the browser has taken its permission back, so this is when the owner learns of it.
+      if (hasCode(error, 'no_access')) this.parts.report();
+      throw error;
+    });
+    return Object.assign(this.#placeAt(top), { handle });
+  }
+
+  #placeAt(top: string): Place {
+    const known = this.#places.get(top);
+    if (known) return known;
+    const root = async (): Promise<FileSystemDirectoryHandle> =>
+      top === '/' ? openBuiltIn() : (place.handle as FileSystemDirectoryHandle);
+    const files = new FolderFiles(root, top, this.#ledger);
+    const machine = {
+      files,
+      search: folderSearch(files),
+      images: canvasImages,
+      git: top === '/' ? browserGit(root, async () => 'own') : undefined,
+      describe: async (dir: string) => infoOf(dir),
+    };
+    const place: Place = {
+      files,
+      executor: new Executor({ machine, dir: top, sealed: [], grants: this.parts.db.cell('grants') }),
+    };
+    this.#places.set(top, place);
+    return place;
+  }
+
+  /** The owner's real files are left to their file manager, which has a trash. */
+  #changeBuiltIn(path: string, change: (files: FolderFiles, real: string) => Promise<void>): Promise<void> {
+    return this.#alone(async () => {
+      const real = absolute(path);
+      if (pickedIn(real))
+        throw new LanyardError('on_disk', 'That is on your disk. Change it with your file manager.');
+      await change(this.#placeAt('/').files, real);
+    });
+  }
+
   async #remember(id: string, result?: CallResult): Promise<void> {
-    await this.writes.update((known) => ({
+    await this.#writes.update((known) => ({
       v: 1,
       calls: [...(known?.calls.filter((call) => call.id !== id) ?? []), { id, result }].slice(
         -REMEMBERED_WRITES,
@@ -108,12 +181,18 @@ export class Workspace implements Target {
   }
 
   async #list(folder: string): Promise<WorkspaceEntry[]> {
-    if (!(await this.#files.stat(folder)))
-      throw new LanyardError('not_found', `There is no folder ${folder}.`);
+    const { files } = await this.#open(folder);
+    if (!(await files.stat(folder))) throw new LanyardError('not_found', `There is no folder ${folder}.`);
     const entries = await Promise.all(
-      (await this.#files.entries(folder)).map(async (handle) => ({
+      (await files.entries(folder)).map(async (handle) => ({
         name: handle.name,
-        size: handle.kind === 'file' ? (await handle.getFile()).size : undefined,
+        size:
+          handle.kind === 'file'
+            ? await handle.getFile().then(
+                ({ size }) => size,
+                () => 0,
+              )
+            : undefined,
       })),
     );
     const rank = ({ size }: WorkspaceEntry): number => Number(size !== undefined);

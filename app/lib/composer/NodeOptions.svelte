@@ -1,9 +1,18 @@
-<!-- @component The places where a session can work. `null` is the browser's own workspace. -->
+<!-- @component The places where a session can work. `null` is the browser, in the folder that has just been chosen. -->
 <script lang="ts">
   import { client } from '../state/client.svelte.ts';
+  import { attempt } from '../state/toast.svelte.ts';
   import Option from '../ui/Option.svelte';
 
-  let { node, onpick }: { node?: string; onpick: (node: string | null) => void } = $props();
+  let {
+    node,
+    dir: current,
+    onpick,
+  }: { node?: string; dir?: string; onpick: (node: string | null) => void } = $props();
+
+  async function useFolder(dir: string | null): Promise<void> {
+    if (await attempt(client.api.useFolder(dir))) onpick(null);
+  }
 </script>
 
 {#each client.state.nodes as { name, online, dir } (name)}
@@ -19,6 +28,15 @@
   icon="device"
   label="This browser"
   detail="Its own files, and no shell. Works offline."
-  selected={!node}
-  onclick={() => onpick(null)}
+  selected={!node && !current}
+  onclick={() => useFolder(null)}
 />
+{#each client.state.workspace.folders as { dir, name } (dir)}
+  <Option
+    icon="folder"
+    label={name}
+    detail="A folder on this device, with no shell"
+    selected={!node && dir === current}
+    onclick={() => useFolder(dir)}
+  />
+{/each}

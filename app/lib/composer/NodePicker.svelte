@@ -1,12 +1,20 @@
 <script lang="ts">
+  import { pickedIn } from '../../../worker/api.ts';
+  import { client } from '../state/client.svelte.ts';
   import NodeOptions from './NodeOptions.svelte';
   import Picker from './Picker.svelte';
 
   let { node, onpick }: { node?: string; onpick: (node: string | null) => void } = $props();
+
+  const { dir } = $derived(client.state.workspace);
 </script>
 
-<Picker name="Machine" value={node ?? 'Browser'} icon="machine">
+<Picker
+  name="Machine"
+  value={node ?? pickedIn(dir)?.name ?? 'Browser'}
+  icon={!node && dir ? 'folder' : 'machine'}
+>
   {#snippet children(close)}
-    <NodeOptions {node} onpick={(node) => (onpick(node), close())} />
+    <NodeOptions {node} {dir} onpick={(node) => (onpick(node), close())} />
   {/snippet}
 </Picker>

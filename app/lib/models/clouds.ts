@@ -1,4 +1,6 @@
 // The addresses and keys of Bedrock and Vertex, made from what their consoles show.
+import { textOf } from '../../../worker/api.ts';
+
 const MAX_FILE_BYTES = 64 * 1024;
 
 function requireWord(text: string, shape: RegExp, fault: string): string {
@@ -57,9 +59,7 @@ export async function readServiceAccount(file: File): Promise<ServiceAccount> {
   const remedy = 'Choose the JSON file that Google Cloud gave for the service account.';
   if (file.size > MAX_FILE_BYTES)
     throw new Error(`That file is over ${MAX_FILE_BYTES / 1024} KiB. ${remedy}`);
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  // PowerShell saves UTF-16.
-  const text = new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes);
+  const text = textOf(new Uint8Array(await file.arrayBuffer()));
   let fields: Record<string, unknown> | undefined;
   try {
     fields = JSON.parse(text);

@@ -5,7 +5,7 @@
   import { resolve } from '$app/paths';
   import type { Attachment } from '../../../core/models/model.ts';
   import type { SessionStatus } from '../../../core/session/view.ts';
-  import type { SessionUpdate } from '../../../worker/api.ts';
+  import { pickedIn, type SessionUpdate } from '../../../worker/api.ts';
   import Asks from '../asks/Asks.svelte';
   import Composer from '../composer/Composer.svelte';
   import Dock from '../composer/Dock.svelte';
@@ -22,6 +22,7 @@
   import { attempt } from '../state/toast.svelte.ts';
   import Icon from '../ui/Icon.svelte';
   import Solo from '../ui/Solo.svelte';
+  import FolderAccess from '../workspace/FolderAccess.svelte';
   import Conversation from './Conversation.svelte';
   import { Follower } from './follow.svelte.ts';
   import Requests from './Requests.svelte';
@@ -47,7 +48,9 @@
   function summary({ settings, totals }: SessionStatus): string {
     const used = totals.input + totals.output + totals.cacheRead + totals.cacheWrite;
     const cost = totals.cost !== undefined && dollars(totals.cost);
-    return [settings.node ?? 'This browser', used && tokens(used), cost].filter(Boolean).join(' · ');
+    return [settings.node ?? pickedIn(settings.dir)?.name ?? 'This browser', used && tokens(used), cost]
+      .filter(Boolean)
+      .join(' · ');
   }
 
   function send(text: string, attachments: Attachment[]): Promise<void> {
@@ -75,6 +78,7 @@
   </TopBar>
   <Conversation {view} {follower} />
   <Dock>
+    <FolderAccess dir={status.settings.node ? undefined : status.settings.dir} />
     <Asks {view} />
     <SecretPrompts {view} />
     <Requests {view} />

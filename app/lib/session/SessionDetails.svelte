@@ -61,7 +61,7 @@
     />
     {#if client.state.nodes.length}
       <h3 class="eyebrow">Work on</h3>
-      <NodeOptions node={settings.node} onpick={move} />
+      <NodeOptions node={settings.node} dir={settings.dir} onpick={move} />
     {/if}
   </Sheet>
 {/if}

@@ -4,7 +4,7 @@
   import Exact from './Exact.svelte';
   import More from './More.svelte';
 
-  const SIGNS = { added: '+', removed: '−', same: '', note: '' };
+  const SIGNS = { added: '+', removed: '−', same: '', note: '', file: '' };
 
   /** With `preview`, only that many lines show until the rest are asked for. */
   let { lines, preview = Infinity }: { lines: DiffLine[]; preview?: number } = $props();
@@ -69,6 +69,16 @@
 
   .removed .sign {
     color: var(--bad);
+  }
+
+  .file {
+    font-weight: 600;
+  }
+
+  .file:not(:first-child) {
+    margin-top: 6px;
+    padding-top: 6px;
+    border-top: 1px solid var(--line);
   }
 
   .note {

@@ -1,17 +1,30 @@
 export interface DiffLine {
-  kind: 'added' | 'removed' | 'same' | 'note';
+  kind: 'added' | 'removed' | 'same' | 'note' | 'file';
   text: string;
   /** In the new file; for a removed line, in the old one. Unknown after a cut. */
   number?: number;
 }
 
+const INDEX = 'Index: ';
 const HUNK = /^@@ -(\d+)(?:,\d+)? \+(\d+)(?:,\d+)? @@/;
+
+/** In a diff of several files, `Index: NAME` starts each. No line of a file can look so: those have a sign first. */
+export function diffLines(diff: string): DiffLine[] {
+  if (!diff.startsWith(INDEX)) return linesOfFile(diff);
+  return `\n${diff}`
+    .split(`\n${INDEX}`)
+    .slice(1)
+    .flatMap((part) => {
+      const [name = ''] = part.split('\n', 1);
+      return [{ kind: 'file', text: name }, ...linesOfFile(part.slice(name.length + 1))];
+    });
+}
 
 /**
  * Sorts the lines of one file's unified diff for display. Unlike a patch parser it takes a diff that
  * was cut, and past the file's header it drops nothing: a line that it does not know is a note.
  */
-export function diffLines(diff: string): DiffLine[] {
+function linesOfFile(diff: string): DiffLine[] {
   const all = diff.replace(/\n$/, '').split('\n');
   const start = all.findIndex((line) => HUNK.test(line));
   if (start < 0) return all.map((text) => ({ kind: 'note', text }));

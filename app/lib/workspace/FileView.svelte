@@ -1,5 +1,6 @@
 <!-- @component The start of a file of the workspace, and a way to save all of it. -->
 <script lang="ts">
+  import { textOf } from '../../../worker/api.ts';
   import { client } from '../state/client.svelte.ts';
   import { failureOf } from '../state/task.svelte.ts';
   import Icon from '../ui/Icon.svelte';
@@ -13,7 +14,7 @@
 
   async function load(): Promise<{ file: Blob; text: string }> {
     const file = await client.api.getFile(path);
-    return { file, text: await file.slice(0, PREVIEW_BYTES).text() };
+    return { file, text: textOf(new Uint8Array(await file.slice(0, PREVIEW_BYTES).arrayBuffer())) };
   }
 
   /** With no type of its own: a page that a model wrote must never open on this origin. */

@@ -13,6 +13,9 @@
 
   const PAGE = 200;
 
+  /** A picked folder's. Its files are the owner's real ones, and are only shown. */
+  let { dir }: { dir?: string } = $props();
+
   const listing = new Task();
   const changing = new Task();
   let names = $state.raw<string[]>([]);
@@ -22,12 +25,12 @@
   let removing = $state<string>();
   let clashing = $state.raw<File[]>([]);
 
-  const pathOf = (name: string): string => [...names, name].join('/');
+  const pathOf = (name: string): string => [dir, ...names, name].join('/');
   const nameOf = (file: File): string => file.webkitRelativePath || file.name;
 
   function open(folder: string[]): Promise<void> {
     return listing.run(async () => {
-      [entries, names, shown] = [await client.api.listFiles(folder.join('/')), folder, PAGE];
+      [entries, names, shown] = [await client.api.listFiles([dir, ...folder].join('/')), folder, PAGE];
     });
   }
 
@@ -88,12 +91,14 @@
           <h3 class="truncate">{name}</h3>
           <span class="small muted">{size === undefined ? 'Folder' : fileSize(size)}</span>
         </button>
-        <button class="icon-button" aria-label="Delete {name}" onclick={() => (removing = name)}>
-          <Icon name="trash" />
-        </button>
+        {#if !dir}<button class="icon-button" aria-label="Delete {name}" onclick={() => (removing = name)}>
+            <Icon name="trash" />
+          </button>{/if}
       </li>
     {:else}
-      <li class="small muted">Nothing is here yet. Add files, or ask the agent to write one.</li>
+      <li class="small muted">
+        {dir ? 'This folder is empty.' : 'Nothing is here yet. Add files, or ask the agent to write one.'}
+      </li>
     {/each}
   </ul>
   {#if entries.length > shown}<button class="button quiet" onclick={() => (shown += PAGE)}>
@@ -101,14 +106,14 @@
     </button>{/if}
 {/if}
 
-<div class="ways">
-  <FilePicker class="button" label="Add files" disabled={changing.busy} onpick={add}>
-    {#if changing.busy}<span class="spinner"></span>{:else}<Icon name="plus" size={16} />{/if} Add files
-  </FilePicker>
-  <FilePicker class="button" label="Add a folder" folder disabled={changing.busy} onpick={add}>
-    <Icon name="folder" size={16} /> Add a folder
-  </FilePicker>
-</div>
+{#if !dir}<div class="ways">
+    <FilePicker class="button" label="Add files" disabled={changing.busy} onpick={add}>
+      {#if changing.busy}<span class="spinner"></span>{:else}<Icon name="plus" size={16} />{/if} Add files
+    </FilePicker>
+    <FilePicker class="button" label="Add a folder" folder disabled={changing.busy} onpick={add}>
+      <Icon name="folder" size={16} /> Add a folder
+    </FilePicker>
+  </div>{/if}
 
 {#if viewing !== undefined}
   <FileView name={viewing} path={pathOf(viewing)} onclose={() => (viewing = undefined)} />

@@ -4,7 +4,8 @@ import { LanyardError } from '../../util/errors.ts';
 import * as fields from '../fields.ts';
 import { LIMITS } from '../limits.ts';
 import type { MachineContext, MachineTool } from '../machine-tool.ts';
-import { gather, pageOf, type Results, scopeOf } from './search-results.ts';
+import type { SearchScope } from './machine.ts';
+import { gather, globMatcher, pageOf, type Results, scopeOf } from './search-results.ts';
 import { existingEntry } from './text-file.ts';
 import { counted } from '../wording.ts';
 
@@ -31,7 +32,11 @@ export const glob: MachineTool<z.infer<typeof input>, Results<{ path: string }>>
     return {};
   },
 
-  run: ({ pattern }, context) => gather(matching(split(pattern).rest, context), context),
+  async run({ pattern }, context) {
+    const matches = await globMatcher(split(pattern).rest);
+    const scope = scopeOf(context, (path) => matches(shownPath(context.path, path)));
+    return gather(filesIn(scope, context), scope, context);
+  },
 
   render(results, { pattern }) {
     if (results.items.length > 0) return pageOf(results, LIMITS.pagePaths, ({ path }) => path);
@@ -50,14 +55,7 @@ function split(pattern: string): { base: string; rest: string } {
   return { base, rest: pattern.slice(base.length) || '**' };
 }
 
-async function* matching(pattern: string, context: MachineContext): AsyncGenerator<{ path: string }[]> {
-  const { machine, path: root } = context;
-  if ((await machine.files.stat(root))?.kind !== 'folder') return;
-  const { default: picomatch } = await import('picomatch');
-  // Outside forms such as @(a|b), brackets are part of a name, as in app/(shop)/page.ts.
-  const escaped = /[@?!+*]\(/.test(pattern) ? pattern : pattern.replace(/(?<!\\)[()]/g, '\\$&');
-  const matches = picomatch(escaped, { dot: true, windows: false });
-  for await (const paths of machine.search.files(scopeOf(context))) {
-    yield paths.filter((path) => matches(shownPath(root, path))).map((path) => ({ path }));
-  }
+async function* filesIn(scope: SearchScope, { machine }: MachineContext): AsyncGenerator<{ path: string }[]> {
+  if ((await machine.files.stat(scope.root))?.kind !== 'folder') return;
+  for await (const paths of machine.search.files(scope)) yield paths.map((path) => ({ path }));
 }

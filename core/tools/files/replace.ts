@@ -1,6 +1,6 @@
 // Replaces text in a file's bytes. Whatever lies outside a match is copied, never decoded and encoded again.
 import { type Bytes, concat } from '../../util/bytes.ts';
-import { codeUnits, encode, type Encoding, unitSize } from '../encoding.ts';
+import { codeUnits, encode, type Encoding, endsLinesWithCr, unitSize } from '../encoding.ts';
 import { LIMITS } from '../limits.ts';
 
 /** A match, counted in code units from the end of the byte order mark. */
@@ -11,9 +11,11 @@ interface Span {
 
 export const withLf = (text: string): string => text.replaceAll('\r\n', '\n');
 
-/** The places where a text occurs in a file. A line feed in the text stands for either kind of line end. */
+/** The places where a text occurs in a file. A line feed in the text stands for any kind of line end. */
 export class Occurrences {
   private readonly units: string;
+  /** Lines end in CR alone. `units` has line feeds in their place. */
+  private readonly isCr: boolean;
   private readonly spans: Span[] = [];
   /** The text spells out its carriage returns and occurs just so: line ends are then taken as given. */
   private readonly literal: boolean = false;
@@ -23,8 +25,10 @@ export class Occurrences {
     private readonly encoding: Encoding,
     text: string,
   ) {
-    this.units = codeUnits(bytes.subarray(encoding.bom), encoding);
-    const encoded = encode(text, encoding);
+    const units = codeUnits(bytes.subarray(encoding.bom), encoding);
+    this.isCr = endsLinesWithCr(units);
+    this.units = this.isCr ? units.replaceAll('\r', '\n') : units;
+    const encoded = encode(this.isCr ? text.replace(/\r\n?/g, '\n') : text, encoding);
     if (!encoded) return;
     const wanted = codeUnits(encoded, encoding);
     this.literal = wanted.includes('\r') && this.units.includes(wanted);
@@ -68,7 +72,7 @@ export class Occurrences {
 
   /** New lines end as the lines that they replace did, and further ones as the line that they are put in. */
   private joined(lines: string[], { start, end }: Span): string {
-    if (lines.length === 1) return lines.join('');
+    if (lines.length === 1 || this.isCr) return lines.join('\r');
     const ends = this.units.slice(start, end).match(/\r?\n/g) ?? [];
     const further = ends.at(-1) ?? this.lineEndNear(end);
     return lines.reduce((text, line, at) => text + (ends[at - 1] ?? further) + line);

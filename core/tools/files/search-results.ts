@@ -13,23 +13,35 @@ export interface Results<Item> {
   complete: boolean;
 }
 
-export const scopeOf = ({ path, sealed, signal }: MachineContext): SearchScope => ({
+export const scopeOf = (
+  { path, sealed, gate, signal }: MachineContext,
+  matches?: (path: string) => boolean,
+): SearchScope => ({
   root: path,
   skip: sealed,
+  wants: (file) => (matches?.(file) ?? true) && gate.mayRead(file),
   signal,
 });
+
+export async function globMatcher(pattern: string): Promise<(path: string) => boolean> {
+  const { default: picomatch } = await import('picomatch');
+  // Outside forms such as @(a|b), brackets are part of a name, as in app/(shop)/page.ts.
+  const escaped = /[@?!+*]\(/.test(pattern) ? pattern : pattern.replace(/(?<!\\)[()]/g, '\\$&');
+  return picomatch(escaped, { dot: true, windows: false });
+}
 
 /** A script gets every result or an error, never a part. What may not be read is not even counted. */
 export async function gather<Item extends { path: string; line?: number; text?: string }>(
   batches: AsyncIterable<Item[]>,
-  { dir, gate, want }: MachineContext,
+  { wants }: SearchScope,
+  { dir, want }: MachineContext,
 ): Promise<Results<Item>> {
   const items: Item[] = [];
   let length = 0;
   let complete = true;
   for await (const batch of batches) {
     for (const item of batch) {
-      if (!gate.mayRead(item.path)) continue;
+      if (!wants(item.path)) continue;
       const path = shownPath(dir, item.path);
       items.push({ ...item, path });
       length += path.length + (item.text?.length ?? 0);

@@ -3,6 +3,7 @@ import { nameOf, parentOf } from '../../policy/paths.ts';
 import { type Bytes, concat } from '../../util/bytes.ts';
 import { LanyardError } from '../../util/errors.ts';
 import { type Encoding, encodingOf } from '../encoding.ts';
+import * as fields from '../fields.ts';
 import { LIMITS } from '../limits.ts';
 import type { MachineContext } from '../machine-tool.ts';
 import type { Entry } from './machine.ts';
@@ -10,6 +11,8 @@ import { similarNames } from './near-miss.ts';
 import { figure } from '../wording.ts';
 
 const LISTED_NAMES = 50;
+
+export const filePath = fields.path.refine((path) => !path.endsWith('/'), 'must name a file, not a folder');
 
 async function namesIn(folder: string, { machine, gate }: MachineContext): Promise<string[]> {
   const names = await machine.files.list(folder);
@@ -59,8 +62,14 @@ export async function wholeFile(
   return concat(chunks);
 }
 
-export function textEncoding(bytes: Bytes, name: string): Encoding {
+/** `undefined` for a binary file. */
+export async function fileEncoding(bytes: Bytes): Promise<Encoding | undefined> {
   const encoding = encodingOf(bytes);
+  return encoding?.legacy ? (await import('./legacy.ts')).legacyEncoding(bytes) : encoding;
+}
+
+export async function textEncoding(bytes: Bytes, name: string): Promise<Encoding> {
+  const encoding = await fileEncoding(bytes);
   if (encoding) return encoding;
   throw new LanyardError('binary', `${name} is a binary file, not text. Use bash to inspect or change it.`);
 }

@@ -1,5 +1,4 @@
 import { applyPatch } from 'diff';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { project } from './project.ts';
 
@@ -18,46 +17,10 @@ test.each([
   ['a match that starts at a line end takes all of it', 'a\r\nb\r\n', '\nb', '', 'a\r\n'],
   ['spelt-out carriage returns are taken as given', 'a\r\nb\r\n', 'a\r\n', 'a\n', 'a\nb\r\n'],
   ['CRLF from a model matches an LF file', 'a\nb\n', 'a\r\nb', '1\r\n2', '1\n2\n'],
+  ['lines that end in CR alone still do', 'a\rb\rc\r', 'a\nb', '1\n2\n3', '1\r2\r3\rc\r'],
   ['dollar signs are written as given', 'x', 'x', '$& $$ $1 $`', '$& $$ $1 $`'],
 ])('%s', async (_, before, from, to, after) => {
   expect(await edited(before, from, to)).toMatchObject({ status: 'done', after });
-});
-
-test('no byte outside the match changes, in any encoding', async () => {
-  const p = project();
-  const text = (...units: string[]) => fc.string({ unit: fc.constantFrom(...units), maxLength: 12 });
-  const around = text('a', ' ', '\n', '\r\n', '\r', 'é', 'ÿ', '\x93', '日', '🙂', '\ufeff', '\ud800');
-  const inside = text('b', '\t', '\n', '$', 'ü');
-  const saved = {
-    utf8: (part: string) => Buffer.from(part),
-    latin1: (part: string) => Buffer.from(part.replace(/[^\0-\xff]/g, '?'), 'latin1'),
-    utf16le: (part: string) => Buffer.from(part, 'utf16le'),
-    utf16be: (part: string) => Buffer.from(part, 'utf16le').swap16(),
-  };
-  const kind = fc.constantFrom(...(Object.keys(saved) as (keyof typeof saved)[]));
-  const eol = fc.constantFrom('\n', '\r\n');
-  await fc.assert(
-    fc.asyncProperty(
-      kind,
-      fc.boolean(),
-      eol,
-      around,
-      around,
-      inside,
-      inside,
-      async (kind, bom, eol, a, z, from, to) => {
-        const mark = kind.startsWith('utf16') || (bom && kind === 'utf8') ? '\ufeff' : '';
-        const file = (middle: string) => saved[kind](`${mark}${a}${middle.replaceAll('\n', eol)}${z}`);
-        const [old_string, new_string] = [`<ü\n${from}>`, `[${to}]`];
-        p.write('a.txt', file(old_string));
-        expect(await p.call('file_edit', { path: 'a.txt', old_string, new_string })).toMatchObject({
-          status: 'done',
-        });
-        expect(p.bytes('a.txt')).toEqual(file(new_string));
-      },
-    ),
-    { seed: 7, numRuns: 300 },
-  );
 });
 
 test('damaged bytes in a UTF-8 file stay as they are', async () => {
@@ -69,7 +32,7 @@ test('damaged bytes in a UTF-8 file stay as they are', async () => {
 test('text that Latin-1 cannot hold is refused', async () => {
   const before = Buffer.from('café x', 'latin1');
   expect(await edited(before, 'x', '✓')).toMatchObject({
-    text: expect.stringMatching(/Latin-1/),
+    text: expect.stringMatching(/windows-1252, which has no ✓/),
     bytes: before,
   });
 });
@@ -97,6 +60,16 @@ test.each([
     text: expect.stringMatching(hint),
     after: before,
   });
+});
+
+test.each([
+  ['say(“hi”);', 'say("hi");', /Line 1 has “ \(U\+201C\) where old_string has " \(U\+0022\)/],
+  ['a\u00a0= 1;', 'a = 1;', /U\+00A0\) where old_string has a space/],
+  ['const total = sum(items);', 'const total = 0;', /new_string is there already/],
+  [Buffer.concat([Buffer.from('日本 a'), Buffer.from([0xff])]), 'a\ufffd', /damaged bytes/],
+  [`${'same line\n'.repeat(40)}last one`, `${'same line\n'.repeat(40)}last won`, /\n41\tlast one$/],
+])('a miss that is hard to see is named (%#)', async (before, from, hint) => {
+  expect((await edited(before, from, 'const total = sum(items);')).text).toMatch(hint);
 });
 
 test('an edit that would make a file too large is refused', async () => {

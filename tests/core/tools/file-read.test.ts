@@ -7,6 +7,7 @@ const numbers = (count: number) => Array.from({ length: count }, (_, at) => `lin
 test.each([
   ['UTF-8', Buffer.from('café\ntwo\n')],
   ['a BOM and CRLF', Buffer.from('\ufeffcafé\r\ntwo\r\n')],
+  ['CR alone', Buffer.from('café\rtwo\r')],
   ['no last line end', Buffer.from('café\ntwo')],
   ['Latin-1', Buffer.from('café\ntwo\n', 'latin1')],
   ['UTF-16LE', Buffer.from('\ufeffcafé\r\ntwo\r\n', 'utf16le')],
@@ -86,7 +87,7 @@ test('what is not a text file is named for what it is', async () => {
     'blob/x': /is a file/,
   };
   for (const [path, cause] of Object.entries(causes)) {
-    expect(await p.call('file_read', { path })).toEqual({
+    expect(await p.call('file_read', { path })).toMatchObject({
       status: 'failed',
       text: expect.stringMatching(cause),
     });

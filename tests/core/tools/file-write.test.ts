@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { expect, test } from 'vitest';
+import { localExecutor } from '../../../node/machine/local.ts';
 import { project } from './project.ts';
 
 const final = { path: 'a.txt', content: 'final\n' };
@@ -32,9 +33,27 @@ test("an edit keeps someone else's change, and does not clear the way for a writ
   p.write('a.txt', 'draft\n');
   await p.call('file_read', { path: 'a.txt' });
   p.write('a.txt', 'draft\nwork\n');
-  await p.call('file_edit', { path: 'a.txt', old_string: 'draft', new_string: 'second' });
+  const edit = { path: 'a.txt', old_string: 'draft', new_string: 'second' };
+  expect(await p.text('file_edit', { ...edit, replace_all: true })).toMatch(/nothing was written/);
+  expect(await p.text('file_edit', edit)).toMatch(/Made 1 replacement.*had changed since you read it/);
   await p.call('file_write', final);
   expect(p.read('a.txt')).toBe('second\nwork\n');
+});
+
+test('what a session has read is still known after a restart, and to another process', async () => {
+  const p = project();
+  const other = localExecutor({ dir: p.dir, home: p.path('../home') });
+  const there = (tool: string, input: any): Promise<any> =>
+    other.call(
+      { id: 'call', session: 'one', lease: 1, mode: 'bypass', want: 'text', tool, input },
+      { signal: new AbortController().signal },
+    );
+  p.write('a.txt', 'draft\n');
+  await p.call('file_read', { path: 'a.txt' });
+  p.write('a.txt', 'work\n');
+  expect((await there('file_write', final)).text).toMatch(/changed since you read it/);
+  await there('file_read', { path: 'a.txt' });
+  expect((await p.call('file_write', final)).status).toBe('done');
 });
 
 test("a session's own changes, and a new time stamp, are no obstacle", async () => {

@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
+import { GREP_CASES, GREP_FILES } from '../../support/grep-cases.ts';
 import { project } from './project.ts';
 
 function withFiles(names: string[], options = {}) {
@@ -88,7 +89,6 @@ test('a file that turns binary after a match does not spoil the other results', 
 test('a bad pattern and a missing path are errors, not empty results', async () => {
   const p = withFiles(['a']);
   await expect(p.value('grep', { pattern: 'call(' })).rejects.toThrow(/unclosed group[^]*Escape/);
-  await expect(p.value('grep', { pattern: 'a\nb' })).rejects.toThrow(/one line/);
   await expect(p.value('grep', { pattern: 'x', path: 'nope' })).rejects.toThrow(/does not exist/);
   await expect(p.value('glob', { pattern: '*', path: 'nope' })).rejects.toThrow(/does not exist/);
 });
@@ -114,3 +114,29 @@ test.each(['.lanyard', 'deep/my [home]*'])(
     expect(pathsOf(await p.value('grep', { pattern: 'red' }))).toEqual(visible);
   },
 );
+
+test.each(GREP_CASES)('grep %j', async (input, text) => {
+  const p = project();
+  for (const [name, content] of Object.entries(GREP_FILES)) p.write(name, content);
+  expect(await p.text('grep', input)).toBe(text);
+});
+
+test('a file that a rule hides is not found, counted, hinted at or quoted', async () => {
+  const p = project();
+  p.write(
+    '.lanyard/settings.json',
+    '{"permissions": {"deny": ["file_read(**/secret*)", "file_read(vault/**)"]}}',
+  );
+  p.write('open.txt', 'token\n');
+  p.write('secret.txt', 'token\n'.repeat(150_000));
+  p.write('vault/.gitignore', 'token[z-a\n');
+  expect(await p.text('grep', { pattern: 'token' })).toBe('open.txt:1:token');
+  expect(await p.text('grep', { pattern: 'token', output_mode: 'count' })).toBe('open.txt:1');
+  expect(await p.value('glob', { pattern: '**' })).toEqual(['.lanyard/settings.json', 'open.txt']);
+  for (const path of ['.', 'xecret.txt']) expect(await p.text('file_read', { path })).not.toMatch(/secret/);
+  const changes = [
+    { path: 'open.txt', content: '' },
+    { path: 'secret.txt', content: '' },
+  ];
+  expect((await p.call('file_stage', { changes })).status).toBe('denied');
+});
