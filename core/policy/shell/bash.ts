@@ -20,6 +20,9 @@ import { type Setting, Survey, Unreadable } from './survey.ts';
 import { argsOf, textOf, wholeOf } from './words.ts';
 
 const DOWNLOADERS = setOf('curl wget fetch http https nc ncat');
+const NESTS = setOf(
+  'CommandExpansion ArithmeticCommandExpansion ProcessSubstitution ParameterExpansion ArithmeticExpansion',
+);
 const COMPARES_NUMBERS = setOf('-eq -ne -lt -le -gt -ge');
 /** Expansions that give nothing but digits. */
 const NUMERIC =
@@ -86,6 +89,8 @@ class Walk {
     const survey = this.#survey;
     const children = (inner = setting): void => forEachChild(node, (child) => this.visit(child, inner));
     if (!setting.shell.endsWith('bash') && isBashOnly(node)) survey.unknown(this.#textOf(node));
+    // The parser goes over an expansion's text once more for each level.
+    if (NESTS.has(node.type)) survey.spend('characters', node.end - node.pos);
     switch (node.type) {
       case 'Script':
         return this.#script(node, setting);

@@ -1,6 +1,6 @@
 /** Past any of these a command counts as unread, and so as able to run anything. */
 export const READING_LIMITS = {
-  /** Of the command, and of every script in it that is read again (`sh -c`, `eval`). */
+  /** Of the command, and again of each expansion and script (`sh -c`, `eval`) inside it. */
   characters: 4_000_000,
   parts: 10_000,
   /** Counted again behind each wrapper. */

@@ -119,8 +119,9 @@ export function catches(text: string, part: Part): 'yes' | 'maybe' | 'no' {
   const global = globalOptions(program, args);
   const fits = (words: Arg[], how: 'surely' | 'possibly'): boolean =>
     matches(pattern, [head, ...words], how) || fitsInAnyOrder(pattern, head, words, args, how);
-  if (fits(args, 'surely') || fits(global.rest, 'surely')) return 'yes';
-  if (fits(args, 'possibly') || fits(global.rest, 'possibly')) return 'maybe';
+  if (matches(pattern, [head, ...args], 'surely') || fits(global.rest, 'surely')) return 'yes';
+  if (matches(pattern, [head, ...args], 'possibly') || fits(global.rest, 'possibly')) return 'maybe';
+  if (global.found.some(({ value }) => value?.many)) return 'maybe';
   // An option that is not in the table may have taken the next word as its value.
   for (let options = global, tries = 0; options.unsure && options.found.length > 0; tries++) {
     options = globalOptions(program, options.rest.slice(1));

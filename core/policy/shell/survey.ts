@@ -27,7 +27,11 @@ const DOWNLOADED_CODE = 'runs code straight from the network';
 const INTERPRETER = /^(python[\d.]*|node|deno|bun|perl|ruby|php|lua)$/;
 /** They can put a program where a later part starts it. */
 const MAKERS = setOf('cp mv ln install tee');
-const LIMIT_NAMES = { characters: 'characters', parts: 'programs', words: 'words' };
+const LIMIT_NAMES = {
+  characters: 'characters, with nested text counted at each level',
+  parts: 'programs',
+  words: 'words',
+};
 
 const baseOf = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
 
@@ -203,12 +207,12 @@ export class Survey {
   }
 
   #script(code: Arg, text: string, setting: Setting): void {
-    const before = this.problem;
-    this.#readScript(code.shape.replaceAll(HOLE, '${unknown}'), setting);
-    if (isKnown(code)) return;
-    // What is filled in may be code, and may mend what does not parse without it.
-    this.problem = before;
+    if (isKnown(code)) return this.#readScript(code.shape, setting);
     this.unknown(text, setting.input?.downloaded ? DOWNLOADED_CODE : UNKNOWN_CODE);
+    // What is filled in may mend what does not parse without it.
+    const before = this.problem;
+    if (code.shape !== HOLE) this.#readScript(code.shape.replaceAll(HOLE, '${unknown}'), setting);
+    this.problem = before;
   }
 
   #enter(folder: Arg): void {
@@ -222,13 +226,7 @@ export class Survey {
       for (const arg of operandsOf(args).slice(program === 'tee' ? 0 : -1)) this.#made.add(baseOf(arg.shape));
     if (!isStandard(name.shape) && isKnown(name)) this.mention(name, 'reads');
     // The words of what it starts are that program's to explain.
-    const passedOn = new Set(
-      starts
-        .flatMap((start) =>
-          'args' in start ? start.args : start.kind === 'variable' ? [start.assignment] : [],
-        )
-        .concat(starts.flatMap((start) => start.anchor ?? [])),
-    );
+    const passedOn = new Set(starts.flatMap(wordsOf));
     const own = args.filter((arg) => !passedOn.has(arg));
     for (const { arg, effect } of namedBy(program, own, part.risk === 'reads')) this.mention(arg, effect);
     if (name.shape === 'popd') this.folders = [undefined];
@@ -259,6 +257,15 @@ export class Survey {
 
 /** Ends a here-document that is made up to have text expanded. */
 const HERE_END = 'END_OF_EXPRESSION';
+
+function wordsOf(start: Start): (Arg | undefined)[] {
+  return [
+    start.anchor,
+    start.dir,
+    ...('args' in start ? start.args : []),
+    'assignment' in start ? start.assignment : undefined,
+  ];
+}
 
 function unknownPart(text: string, why?: string): Part {
   const risk = why ? { risk: 'dangerous' as const, why } : { risk: 'changes' as const };

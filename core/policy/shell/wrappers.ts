@@ -175,15 +175,18 @@ const find: Wrapper = (args) => {
   const root = roots.length > 1 ? undefined : roots[0] ? valueOf(roots[0]) : '.';
   const lastEnd = args.findLastIndex((arg) => mayBe(arg, ';') || mayBe(arg, '+'));
   let unsure = args.some(isSplit);
+  /** Up to here the words are surely a command's, and not find's own. */
+  let commandEnd = -1;
   for (const [at, arg] of args.entries()) {
     if (!FIND_RUNS.some((name) => mayBe(arg, name))) continue;
     if (!isKnown(arg)) {
       const next = args[at + 1];
-      unsure ||= at + 1 < lastEnd && next !== undefined && !isOption(next);
+      unsure ||= at > commandEnd && at + 1 < lastEnd && next !== undefined && !isOption(next);
       continue;
     }
     if (starts.length >= 100) return [...starts, UNSURE];
     const after = args.slice(at + 1);
+    commandEnd = at + 1 + after.findIndex((word) => mayBe(word, ';') || mayBe(word, '+'));
     const end = after.findIndex(
       ({ shape }, index) => shape === ';' || (shape === '+' && after[index - 1]?.shape === '{}'),
     );
