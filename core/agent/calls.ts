@@ -16,7 +16,18 @@ import { type FinishedCall, runScript } from './script.ts';
 /** The most text that one result puts into the context, in characters. */
 const MAX_RESULT_LENGTH = 50_000;
 const MAX_SUBJECT_LENGTH = 200;
-const SUBJECT_FIELDS = ['command', 'pattern', 'path', 'url', 'query', 'name', 'key', 'action', 'operation'];
+const SUBJECT_FIELDS = [
+  'command',
+  'pattern',
+  'path',
+  'url',
+  'query',
+  'name',
+  'key',
+  'job',
+  'action',
+  'operation',
+];
 
 type Result = CallResult & ResultBody;
 

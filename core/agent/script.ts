@@ -1,15 +1,21 @@
 // Runs a script, and takes each of its calls through the same steps as a direct one.
+import type { CallBody } from '../session/events.ts';
 import type { CallResult } from '../tools/call.ts';
 import { effectOf, listingOf, scriptToolNames } from '../tools/catalogue.ts';
 import type { ScriptCall, ScriptJob, ScriptOutcome } from '../tools/script-engine.ts';
+import { stopCallFor } from '../tools/shell/tools.ts';
 import { signatureOf } from '../tools/signature.ts';
-import { ignore } from '../util/async.ts';
+import { ignore, withController } from '../util/async.ts';
+import { systemClock } from '../util/clock.ts';
 import { LanyardError } from '../util/errors.ts';
 import { isObject, type Json } from '../util/json.ts';
 import { isDeeperThan, MAX_DEPTH } from './arguments.ts';
 import { attempt, placeCall, record } from './calls.ts';
-import type { Call } from './dispatch.ts';
+import type { Call, CallOptions } from './dispatch.ts';
 import type { Drive } from './host.ts';
+
+/** How long a script's end waits for its background jobs to stop. */
+const CLEAN_UP_MS = 6000;
 
 export interface FinishedCall {
   ordinal: number;
@@ -18,30 +24,67 @@ export interface FinishedCall {
   durationMs: number;
 }
 
+/** A script that fails or is stopped takes its background jobs with it: nobody would learn of them. */
 export async function runScript(
   drive: Drive,
   { id, ...job }: { id: string } & Pick<ScriptJob, 'code' | 'args' | 'limits' | 'signal'>,
   onCall: (finished: FinishedCall) => void,
 ): Promise<ScriptOutcome> {
   const underWay: Promise<unknown>[] = [];
+  const leftovers: CallBody[] = [];
+  function note(finished: FinishedCall): void {
+    const { call, result } = finished;
+    const stop = stopCallFor(call.tool, result.value ?? null);
+    if (stop) leftovers.push({ tool: stop.tool, input: { ...stop.input, node: call.node } });
+    onCall(finished);
+  }
   const outcome = await drive.host.scripts.run({
     ...job,
     tools: scriptToolNames,
     call(made) {
-      const value = scriptCall(drive, id, made, onCall);
+      const value = scriptCall(drive, id, made, note);
       underWay.push(value.then(ignore, ignore));
       return value;
     },
   });
   // The calls that the script's end cut short still get their results, before the script's own.
   await Promise.all(underWay);
-  return outcome;
+  // A driver that has lost its lease leaves the work to the next one.
+  if (outcome.success || !leftovers.length || drive.lease.lost.aborted) return outcome;
+
+  const ended = await withDeadline(drive, (signal) =>
+    Promise.allSettled(
+      leftovers.map((stop, at) =>
+        scriptCall(drive, id, { ...stop, ordinal: underWay.length + at + 1, signal }, onCall),
+      ),
+    ),
+  );
+  const lines = leftovers.map(({ input: { job, node } }, at) => {
+    const state =
+      ended[at]?.status === 'fulfilled' ? 'was stopped' : 'could not be stopped, and may still run';
+    return `Its background job ${String(job)} on ${String(node)} ${state}.`;
+  });
+  return { success: false, output: [outcome.output, ...lines].join('\n') };
+}
+
+/** The turn's own signal may have aborted already. Real time, as for the script's own limit. */
+async function withDeadline<T>({ lease }: Drive, task: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  return withController(lease.lost, (deadline) => {
+    const cancel = systemClock.after(CLEAN_UP_MS, () => deadline.abort());
+    return task(deadline.signal).finally(cancel);
+  });
 }
 
 async function scriptCall(
   drive: Drive,
   script: string,
-  { ordinal, tool, input, signal, offTheClock }: ScriptCall,
+  {
+    ordinal,
+    tool,
+    input,
+    signal,
+    offTheClock,
+  }: Omit<ScriptCall, 'offTheClock'> & Pick<CallOptions, 'offTheClock'>,
   onCall: (finished: FinishedCall) => void,
 ): Promise<Json> {
   if (input != null && !isObject(input)) {

@@ -34,7 +34,8 @@ const arrayOf = (choices: string[]): string =>
   choices.length > 1 ? `(${choices.join(' | ')})[]` : `${choices[0] ?? 'never'}[]`;
 
 function objectOf({ properties, required, additionalProperties }: JsonObject): string {
-  if (!isObject(properties)) return `Record<string, ${typeOf(additionalProperties)}>`;
+  if (!isObject(properties) || (additionalProperties && !Object.keys(properties).length))
+    return `Record<string, ${typeOf(additionalProperties)}>`;
   const fields = Object.entries(properties).map(([name, field]) => {
     const key = /^[a-z_$][\w$]*$/i.test(name) ? name : JSON.stringify(name);
     return `${key}${Array.isArray(required) && required.includes(name) ? '' : '?'}: ${typeOf(field)}`;

@@ -6,7 +6,7 @@ import { HOST_LIMITS, words } from './limits.ts';
 type Found = { name: string; description: string; signature: string };
 
 /** A match that scores under this share of the best one is noise, and would cost tokens in every later request. */
-const WEAKEST_SHARE = 0.35;
+const WEAKEST_SHARE = 0.2;
 const FILLERS = new Set(
   'a an and are as at be by for from i in is it its me my of on or that the this to tool tools with'.split(
     ' ',

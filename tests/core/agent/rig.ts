@@ -12,6 +12,7 @@ import { Transcript } from '../../../core/session/transcript.ts';
 import type { Target } from '../../../core/tools/call.ts';
 import { systemClock } from '../../../core/util/clock.ts';
 import { nodeScriptEngine } from '../../../node/scripts/engine.ts';
+import { fileWorkflows } from '../../../node/scripts/workflows.ts';
 import { TerminalMachines } from '../../../node/terminal/machines.ts';
 import { playedModel } from '../../support/played-model.ts';
 import { tempFolder, until } from '../../support/world.ts';
@@ -51,6 +52,7 @@ export async function rig({
     },
     scripts: nodeScriptEngine(),
     model: async (choice) => createModel(choice, { fetch, clock: systemClock }),
+    workflows: fileWorkflows(tempFolder().dir),
     canAsk: true,
     ...more,
   };
@@ -69,6 +71,13 @@ export async function rig({
     ...{ model, project, session, host, activity, waits, claim, drive, question },
     turn: async (text = 'Do the job.') => (await session.send(text), drive()),
     answer: async (allow: boolean) => session.note({ type: 'answer', ask: (await question()).id, allow }),
+    /** Starts a turn. The function that it gives takes the driver away, as a closed tab does. */
+    async begin() {
+      if (!session.hasWork) await session.send('Do the job.');
+      const first = await claim();
+      const ended = runTurn(first).catch(({ code }) => code);
+      return async () => (first.lease.release(), expect(await ended).toBe('lease_lost'));
+    },
     items: () => session.tree.fold(Transcript).since(0),
   };
 }
