@@ -1,7 +1,7 @@
 // Where and when a session changed things from some point on, in branches that were left since too.
-import { effectOf } from '../tools/catalogue.ts';
 import { exitWorktree } from '../tools/git/worktree-tools.ts';
-import { callIdOf, type EventOf, type SessionEvent } from './events.ts';
+import { machineTools } from '../tools/machine-tools.ts';
+import { type CallBody, callIdOf, type EventOf, type SessionEvent } from './events.ts';
 import type { Place } from './rewind.ts';
 import { withChange } from './settings.ts';
 import type { Tree } from './tree.ts';
@@ -63,7 +63,7 @@ export class Footprint {
       const { checkpoint, places, durationMs } = event.files;
       this.turns.set(checkpoint, { from: event.at - durationMs, to: event.at });
       for (const place of places) this.#trace(place, checkpoint);
-    } else if (event.type === 'call' && turn && event.body?.node && effectOf(event.body.tool) !== 'reads') {
+    } else if (event.type === 'call' && turn && event.body?.node && mayChange(event.body)) {
       this.#calls.set(callIdOf(event), { call: event, place: placeOf(event.body.node), turn });
       this.#atWork(turn, event.at);
     } else if (event.type === 'result') {
@@ -92,3 +92,8 @@ export class Footprint {
 }
 
 const keyOf = ({ node, dir }: Place): string => JSON.stringify([node.toLowerCase(), dir]);
+
+function mayChange({ tool: name, input }: CallBody): boolean {
+  const tool = machineTools.find((known) => known.name === name);
+  return tool !== undefined && tool.effect !== 'reads' && !tool.onlyReads?.(input);
+}

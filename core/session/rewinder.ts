@@ -167,7 +167,7 @@ export class Rewinder {
     const target = await this.host.machines.target(node);
     const hooks = { signal: this.signal };
     const name = { id: randomHex(32), session: this.session.id, lease };
-    const request: CallRequest = { ...name, tool, input, dir, mode: 'ask', want: 'value' };
+    const request: CallRequest = { ...name, tool, input, node, dir, mode: 'ask', want: 'value' };
     let answer = await target.call(request, hooks);
     if (answer.status === 'ask') answer = await target.call({ ...request, approval: answer.digest }, hooks);
     if (answer.status === 'ask') throw new LanyardError('changed', 'The files changed just now. Try again.');

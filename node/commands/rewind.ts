@@ -14,8 +14,8 @@ import { FileSessions, findSession } from '../store/sessions.ts';
 import { driveInTerminal } from '../terminal/drive.ts';
 import { TerminalMachines } from '../terminal/machines.ts';
 import { bold, dim, plain, say, warn } from '../terminal/print.ts';
-import { canAsk, confirm } from '../terminal/questions.ts';
-import { askTurn, previewLines } from '../terminal/rewind.ts';
+import { canAsk, confirm, readChoice } from '../terminal/questions.ts';
+import { previewLines } from '../terminal/rewind.ts';
 import { INTERRUPTED, interruption } from '../terminal/signals.ts';
 import { defineCommand, table, usage, type Values } from './command.ts';
 import { DIR_FLAG, folderOf } from './values.ts';
@@ -95,7 +95,9 @@ async function targetOf(
   }
   const turns = items.filter((item) => item.kind === 'user');
   if (!argument) list(session, turns, flags);
-  const chosen = argument || (canAsk && !flags.json && turns.length ? await askTurn(signal) : '');
+  const question = bold('Go back to before which turn? ') + dim('(Enter for none) ');
+  const chosen =
+    argument || (canAsk && !flags.json && turns.length ? await readChoice(question, signal) : '');
   if (!chosen) return undefined;
   const turn = /^last$/i.test(chosen)
     ? turns.at(-1)

@@ -1,5 +1,4 @@
-// A rewind, as a terminal asks about it and shows it.
-import { createInterface } from 'node:readline/promises';
+// A rewind, as a terminal shows it.
 import type { FileChange, PlacePreview, RewindPreview } from '../../core/session/rewind.ts';
 import { counted, figure } from '../../core/tools/wording.ts';
 import { bold, dim, green, plain, red } from './print.ts';
@@ -11,17 +10,6 @@ interface Showing {
   conversation: boolean;
   diffs?: boolean;
   undo?: boolean;
-}
-
-/** Empty if none is chosen. */
-export async function askTurn(signal: AbortSignal): Promise<string> {
-  const lines = createInterface({ input: process.stdin, output: process.stderr });
-  lines.on('SIGINT', () => process.kill(process.pid, 'SIGINT'));
-  const ended = new Promise<string>((resolve) => lines.once('close', () => resolve('')));
-  const answer = lines.question(bold('Go back to before which turn? ') + dim('(Enter for none) '), {
-    signal,
-  });
-  return (await Promise.race([answer.catch(() => ''), ended]).finally(() => lines.close())).trim();
 }
 
 export function previewLines({ messages, places }: RewindPreview, showing: Showing): string[] {
