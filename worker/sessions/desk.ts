@@ -114,6 +114,13 @@ export class Desk {
       () => void this.#summarise(runner).then(() => this.#putAway(id), ignore),
     );
     runner.session.changes.listen(summarise);
+    // A prompt for a password is in no event.
+    let prompts = 0;
+    runner.changes.listen(() => {
+      const open = runner.live.secrets?.length ?? 0;
+      if (open !== prompts) summarise();
+      prompts = open;
+    });
     summarise();
     // Another tab may have written between the reading and now.
     await runner.session.refresh();
@@ -121,9 +128,12 @@ export class Desk {
     return runner;
   }
 
-  async #summarise({ session }: Runner): Promise<void> {
+  async #summarise({ session, live }: Runner): Promise<void> {
     const { title, settings, questions, inquiries, parked } = statusOf(session);
-    const isAsking = inquiries.length > 0 || questions.some(({ allowed }) => allowed === undefined);
+    const isAsking =
+      Boolean(live.secrets?.length) ||
+      inquiries.length > 0 ||
+      questions.some(({ allowed }) => allowed === undefined);
     const state = isAsking ? 'asking' : parked ? 'parked' : session.hasWork ? 'working' : 'idle';
     if (await this.store.summarise(session.id, session.size, { title, node: settings.node, state }))
       this.onListed();
