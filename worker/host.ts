@@ -82,7 +82,13 @@ export class Host implements Omit<Api, 'start' | keyof PartsApi> {
       this.#tabs.tell({ t: 'state' });
       this.#reportSoon();
     });
-    const all = { ...parts, agent, desk: this.#desk, store };
+    const all = {
+      ...parts,
+      agent,
+      desk: this.#desk,
+      store,
+      dirOn: (node?: string | null) => this.#dirOn(node),
+    };
     this.#shares = {
       ...accounts.api,
       ...local.api,
