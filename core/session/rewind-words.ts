@@ -21,7 +21,8 @@ export function gistOf({ text, attachments }: NonNullable<EventOf<'message'>['bo
   return line.length > QUOTED_LENGTH ? `${line.slice(0, QUOTED_LENGTH - 1).toWellFormed()}…` : line;
 }
 
-const quoted = ({ body }: EventOf<'message'>): string => `“${body ? gistOf(body) : PURGED}”`;
+const quoted = ({ body }: EventOf<'message'>): string =>
+  `“${body ? gistOf(body).replace(/\.$/, '') : PURGED}”`;
 
 const nodesOf = (places: Place[]): string => [...new Set(places.map(({ node }) => node))].join(', ');
 

@@ -13,8 +13,7 @@ async function screen(...args: Parameters<typeof paired>) {
       await it.page.getByRole('button', { name: /^Bypass/ }).click();
       await it.page.getByRole('button', { name: 'Mode: Bypass' }).waitFor();
     },
-    open: (at: number) =>
-      it.page.getByRole('button', { name: 'Rewind to before this message' }).nth(at).click(),
+    open: (at: number) => it.page.getByRole('button', { name: 'Rewind to before this turn' }).nth(at).click(),
     async agree(name: string) {
       await sheet.getByRole('button', { name, exact: true }).click();
       await sheet.waitFor({ state: 'detached' });

@@ -5,6 +5,7 @@
   import { count } from '../format.ts';
   import More from '../text/More.svelte';
   import Notice from '../ui/Notice.svelte';
+  import Ways from '../ui/Ways.svelte';
   import ChangedFile from './ChangedFile.svelte';
 
   const FIRST = 6;
@@ -27,7 +28,7 @@
   {#if place.problem}
     <Notice tone="warn">
       {place.problem}
-      {#snippet action()}<button class="button" onclick={onretry}>Try again</button>{/snippet}
+      <Ways><button class="button" onclick={onretry}>Try again</button></Ways>
     </Notice>
   {/if}
   {#if outside}

@@ -56,8 +56,8 @@
           <div class="said">
             <button
               class="icon-button"
-              aria-label="Rewind to before this message"
-              title="Rewind to before this message"
+              aria-label="Rewind to before this turn"
+              title="Rewind to before this turn"
               disabled={working}
               onclick={() => rewind(item)}
             >
@@ -72,7 +72,7 @@
           <Notice icon="rewind">
             {item.text}
             {#snippet action()}
-              {#if !working && item === top.at(-1)}
+              {#if !working}
                 <button class="button" onclick={() => rewind(item)}>Undo</button>
               {/if}
             {/snippet}

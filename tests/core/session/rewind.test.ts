@@ -67,7 +67,7 @@ test('after a rewind of only the files, the model is told and the conversation s
   expect((await it.rewind('First.', 'files')).message).toBeUndefined();
   await it.work('Next.');
   expect([it.project.read('a'), it.said()]).toEqual(['zero\n', ['First.', 'Only talk.', 'Next.']]);
-  expect(it.sent()).toMatch(/Did Only talk.*rewound the files in .* before their message “First\.”.*Next\./s);
+  expect(it.sent()).toMatch(/Did Only talk.*rewound the files in .* before their message “First”.*Next\./s);
 
   // That turn made no checkpoint. The rewind after it did.
   await it.rewind('Only talk.', 'files');
