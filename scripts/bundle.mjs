@@ -20,11 +20,15 @@ const FOR_NODE = {
   logLevel: 'warning',
 };
 
-/** Writes lanyard.js and, beside it, the process that runs a local model, and a chunk for whatever is loaded with `import()`. */
+/** Writes lanyard.js and, beside it, the processes that run a local model and confine a command, and a chunk for whatever is loaded with `import()`. */
 export async function bundleCommand(outdir) {
   await build({
     ...FOR_NODE,
-    entryPoints: { lanyard: 'node/main.ts', 'llama-process': 'node/models/llama/main.ts' },
+    entryPoints: {
+      lanyard: 'node/main.ts',
+      'llama-process': 'node/models/llama/main.ts',
+      'sandbox-process': 'node/machine/sandbox/main.ts',
+    },
     outdir,
     splitting: true,
     // ripgrep finds its program on disk. The other two are native add-ons that ws can do without.

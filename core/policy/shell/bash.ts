@@ -11,9 +11,10 @@ import {
   type Redirection,
   type SyntaxNode,
   type Word,
-  type WordPart,
 } from 'unbash';
 import { ANY_WORD, type Arg, HOLE, joined, literal, programOf, setOf } from './args.ts';
+import { expressionOf, isNumber, printsNumber } from './arithmetic.ts';
+import { hidesCode, isBashOnly } from './doubts.ts';
 import type { Folder } from './mentions.ts';
 import type { Part, Reading } from './reading.ts';
 import { type Setting, Survey, Unreadable } from './survey.ts';
@@ -24,9 +25,6 @@ const NESTS = setOf(
   'CommandExpansion ArithmeticCommandExpansion ProcessSubstitution ParameterExpansion ArithmeticExpansion',
 );
 const COMPARES_NUMBERS = setOf('-eq -ne -lt -le -gt -ge');
-/** Expansions that give nothing but digits. */
-const NUMERIC =
-  /^\$([?$#!]|\{#[^}]*\}|\((date \+%s%?N?|nproc|seq[ \d]+|id -u|wc -[lcw] *< *[\w./"$-]+|[^;&|#\n()]*(\|[^;&|#\n()]+)*\| *wc -[lcw])\))$/;
 /** Shells that read plain commands as bash does, but have syntax of their own beyond that. */
 const FOREIGN = /^(zsh|fish|t?csh|m?ksh|pwsh)$/;
 
@@ -51,31 +49,6 @@ export function readBash(command: string): Reading {
 const downloads = (parts: Part[]): boolean =>
   parts.some((part) => DOWNLOADERS.has(programOf(part.words[0] ?? '')));
 
-const isNumeric = (part: WordPart): boolean =>
-  part.type === 'ArithmeticExpansion' || (part.text.length < 500 && NUMERIC.test(part.text));
-
-function givesNumber(parts: readonly WordPart[]): boolean {
-  return parts.every((part) =>
-    part.type === 'DoubleQuoted'
-      ? givesNumber(part.parts)
-      : isNumeric(part) || /^(-?\d+|\{\d+\.\.\d+\})$/.test(part.text),
-  );
-}
-
-const isNumber = (word: Word): boolean => (word.parts ? givesNumber(word.parts) : /^-?\d*$/.test(word.value));
-
-/** The text that arithmetic sees, with a HOLE where that is neither a number nor a plain variable. */
-function expressionOf(parts: readonly WordPart[]): string {
-  return parts
-    .map((part) => {
-      if (part.type === 'DoubleQuoted') return expressionOf(part.parts);
-      if (isNumeric(part)) return '0';
-      if ('value' in part) return part.value;
-      return /^\$(\w+|[@*]|\{\w+(\[[\w@*$]+\])?(:?-\d+)?\})$/.test(part.text) ? ` ${part.text} ` : HOLE;
-    })
-    .join('');
-}
-
 class Walk {
   readonly #survey: Survey;
   readonly #source: string;
@@ -88,7 +61,8 @@ class Walk {
   visit(node: SyntaxNode, setting: Setting): void {
     const survey = this.#survey;
     const children = (inner = setting): void => forEachChild(node, (child) => this.visit(child, inner));
-    if (!setting.shell.endsWith('bash') && isBashOnly(node)) survey.unknown(this.#textOf(node));
+    if (hidesCode(node) || (!setting.shell.endsWith('bash') && isBashOnly(node)))
+      survey.unknown(this.#textOf(node));
     // The parser goes over an expansion's text once more for each level.
     if (NESTS.has(node.type)) survey.spend('characters', node.end - node.pos);
     switch (node.type) {
@@ -110,8 +84,7 @@ class Walk {
       case 'ArithmeticCommandExpansion':
       case 'ProcessSubstitution':
         if (!node.script) survey.problem ??= 'It is nested too deeply.';
-        if (node.type === 'ArithmeticCommandExpansion' && !NUMERIC.test(node.text.slice(0, 500)))
-          survey.unknown(node.text);
+        if (node.type === 'ArithmeticCommandExpansion' && !printsNumber(node.text)) survey.unknown(node.text);
         return survey.apart(children);
       case 'Subshell':
         return survey.apart(children);
@@ -311,27 +284,3 @@ class Walk {
 
 const assigned = ({ value }: Assignment): Arg =>
   value.type === 'Word' ? wholeOf(value) : literal(`list ${HOLE}`);
-
-/** Syntax in which a POSIX shell such as dash finds commands that bash does not. */
-function isBashOnly(node: SyntaxNode): boolean {
-  switch (node.type) {
-    case 'ArithmeticCommand':
-      return true;
-    case 'TestCommand':
-      return (
-        node.expression.type === 'TestLogical' ||
-        node.expression.type === 'TestGroup' ||
-        node.expression.type === 'TestBinary'
-      );
-    case 'AnsiCQuoted':
-      return node.text.includes("\\'");
-    case 'ArithmeticExpansion':
-      return node.text.startsWith('$[');
-    case 'Command':
-      return node.redirects.some(
-        (redirect) => redirect.operator.startsWith('&') && node.args.some((arg) => arg.pos > redirect.pos),
-      );
-    default:
-      return false;
-  }
-}

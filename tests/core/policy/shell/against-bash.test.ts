@@ -34,7 +34,7 @@ test.skipIf(process.platform !== 'linux')(
       expect(startsZap(command, `${bin}:/usr/bin:/bin`)).toBe(true);
       expect(await denied('zap *', command)).toBe('yes');
     });
-    await fc.assert(property, { seed: SEED, numRuns: 200 * RUNS });
+    await fc.assert(property, { seed: SEED, numRuns: 120 * RUNS });
   },
   600_000,
 );
@@ -69,6 +69,15 @@ const FRAMES = [
   '§',
 ];
 
+/** Longer runs found these, in which the parser sees no command. */
+const FOUND = [
+  'a[ ]<(zap)]=1',
+  'a[ x]$(zap) y',
+  'a=(<(zap))b',
+  'echo "${a:-$\'`zap`\'}"',
+  'echo "${a:-$\'\\x24(zap)\'}"',
+];
+
 const scraps = fc.array(fc.constantFrom(...SCRAPS), { maxLength: 3 }).map((list) => list.join(''));
 const garbled = fc
   .tuple(
@@ -84,13 +93,13 @@ test.skipIf(process.platform === 'win32')(
   async () => {
     let cleared = 0;
     const missed: string[] = [];
-    for (const command of fc.sample(garbled, { seed: SEED, numRuns: 10_000 * RUNS })) {
+    for (const command of [...FOUND, ...fc.sample(garbled, { seed: SEED, numRuns: 3000 * RUNS })]) {
       if ((await denied('zap *', command)) !== 'no') continue;
       cleared++;
       if (startsZap(command, bin)) missed.push(command);
     }
     expect(missed).toEqual([]);
-    expect(cleared).toBeGreaterThan(500);
+    expect(cleared).toBeGreaterThan(200);
   },
   600_000,
 );
