@@ -100,8 +100,9 @@ export class Sandbox {
   #fail(error: string, stack: string): void {
     // A request for 2 GB or more fails before the memory is asked to grow.
     if (error === 'InternalError: out of memory') return this.#end(failures.tooMuchMemory(this.#limits));
-    if (error.endsWith('Error: stack overflow')) return this.#end(failures.tooDeep());
-    this.#end(failures.failure(explain(error, stack, this.#lines)));
+    const explained = (text: string): ScriptOutcome => failures.failure(explain(text, stack, this.#lines));
+    if (!error.endsWith('Error: stack overflow')) return this.#end(explained(error));
+    this.post({ type: 'ended', outcome: explained(failures.tooDeep().output) });
   }
 
   #end(outcome: ScriptOutcome): void {

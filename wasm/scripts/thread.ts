@@ -11,6 +11,7 @@ export function serveScript(
 ): (message: ToThread) => void {
   let sandbox: Sandbox | undefined;
   let prepared: { memoryBytes: number; sandbox: Promise<Sandbox> } | undefined;
+  let hasScript = false;
   let ended = false;
 
   // A script can run on for a moment after its end, and must not flood the host meanwhile.
@@ -23,7 +24,15 @@ export function serveScript(
     return new Sandbox(await instantiate(await compiling, memoryBytes), post);
   }
 
+  async function prepare(memoryBytes: number): Promise<Sandbox> {
+    const wasmModule = await compiling;
+    // A script that is waiting already gains nothing from it.
+    if (!hasScript) await rehearse(wasmModule);
+    return open(memoryBytes);
+  }
+
   async function start(message: Start): Promise<void> {
+    hasScript = true;
     const { memoryBytes } = message.limits;
     // A memory's maximum is fixed when it is made.
     sandbox = await (prepared?.memoryBytes === memoryBytes ? prepared.sandbox : open(memoryBytes));
@@ -37,7 +46,7 @@ export function serveScript(
     if (message.type === 'start') start(message).catch(report);
     else if (message.type === 'answer') sandbox?.answer(message);
     else {
-      prepared = { memoryBytes: message.memoryBytes, sandbox: compiling.then(rehearse).then(() => open(message.memoryBytes)) };
+      prepared = { memoryBytes: message.memoryBytes, sandbox: prepare(message.memoryBytes) };
       prepared.sandbox.catch(report);
     }
   };

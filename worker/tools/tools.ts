@@ -5,7 +5,9 @@ import { readArgs, Workflows } from '../../core/tools/host/workflows.ts';
 import type { SessionParts } from '../parts.ts';
 import type { ToolsApi } from './api.ts';
 
-export function toolsApi({ agent: { clock }, db, desk, network, store }: SessionParts): ToolsApi {
+type ToolsParts = SessionParts & { dirOn(node?: string): Promise<string | undefined> };
+
+export function toolsApi({ agent: { clock }, db, desk, dirOn, network, store }: ToolsParts): ToolsApi {
   const workflows = new Workflows(db.cell('workflows'));
   return {
     respond: (id, inquiry, answers) => desk.act(id, (session) => respond(session, inquiry, answers)),
@@ -21,7 +23,7 @@ export function toolsApi({ agent: { clock }, db, desk, network, store }: Session
         model: model && !(model.via && network.isAway(model.via)) ? model : NO_MODEL,
         mode,
         node,
-        dir: network.state.nodes.find(({ name }) => name === node)?.dir,
+        dir: await dirOn(node),
       });
       const body = { text: `Run the workflow ${workflow.name}`, workflow };
       await desk.act(id, (session) => session.note({ type: 'message', body }));

@@ -12,8 +12,8 @@
   const isOpen = $derived(todos.some(({ status }) => status !== 'completed'));
 </script>
 
-{#if todos.length && (isOpen || working)}<Todos {todos} {working} />{/if}
-<!-- A phone has room for one request at a time. -->
+<!-- A phone has room for one request at a time, and a permission request comes first. -->
+{#if todos.length && (isOpen || working) && !view.unanswered.length}<Todos {todos} {working} />{/if}
 {#if first}
   <div hidden={view.unanswered.length > 0}>
     {#key first.id}

@@ -15,6 +15,7 @@
   import { draftOf, handOver, NEW_SESSION } from '../state/drafts.ts';
   import { attempt } from '../state/toast.svelte.ts';
   import Logo from '../ui/Logo.svelte';
+  import Whereabouts from '../workspace/Whereabouts.svelte';
 
   const RECENT = 3;
   const STARTERS = ['Explain this project', 'Review my changes', 'Find and fix a bug'];
@@ -52,7 +53,7 @@
           On <strong>{node.name}</strong>{#if node.dir}, in <span class="mono">{node.dir}</span>{/if}
         </p>
       {:else}
-        <p class="small muted">In <a href={resolve('/workspace')}>this browser’s workspace</a></p>
+        <Whereabouts />
       {/if}
       {#if node && link.state === 'offline' && model.via !== node.name}
         <p class="small muted">It is out of reach.</p>

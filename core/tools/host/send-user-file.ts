@@ -36,8 +36,8 @@ export const sendUserFile: MachineTool<z.infer<typeof input>, Sent> = {
   async run(_input, context) {
     const { path } = context;
     const bytes = await wholeFile(context, HOST_LIMITS.sentBytes);
-    const { filetypemime } = await import('magic-bytes.js');
-    const [type = 'application/octet-stream'] = filetypemime(bytes.subarray(0, 512));
+    const { mediaTypesOf } = await import('../../models/media-type.ts');
+    const [type = 'application/octet-stream'] = mediaTypesOf(bytes.subarray(0, 512));
     return { path, size: bytes.length, file: { name: nameOf(path), type, data: base64.encode(bytes) } };
   },
 
