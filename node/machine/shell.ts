@@ -5,6 +5,7 @@ import { languageHere } from './shell/dialects.ts';
 import { runInForeground } from './shell/foreground.ts';
 import { Jobs } from './shell/jobs.ts';
 import { shellLaunch } from './shell/launch.ts';
+import { loginFolders } from './shell/login-path.ts';
 import { isLog, openLog } from './shell/logs.ts';
 
 const CANNOT_ASK = 'cannot ask the owner for a password or a confirmation';
@@ -20,6 +21,7 @@ export function shellOf(home: string): Processes {
   const jobs = new Jobs(home);
   return {
     language,
+    ready: loginFolders,
 
     async run(command, options) {
       const prompts = options.onPrompt && (await listenForPrompts(options.onPrompt));

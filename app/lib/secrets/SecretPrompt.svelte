@@ -33,8 +33,9 @@
 
   /** With no form to submit, a browser has less cause to offer to save the password. */
   function sendOnEnter(event: KeyboardEvent): void {
-    if (event.key === 'Enter' && !event.isComposing && event.target instanceof HTMLInputElement)
-      answer(typed);
+    // A key that is held down must not answer the next prompt too.
+    const isEnter = event.key === 'Enter' && !event.isComposing && !event.repeat;
+    if (isEnter && event.target instanceof HTMLInputElement) answer(typed);
   }
 </script>
 

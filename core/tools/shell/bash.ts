@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { withController } from '../../util/async.ts';
+import { unlessAborted, withController } from '../../util/async.ts';
 import { hashOf } from '../../util/bytes.ts';
 import { LanyardError } from '../../util/errors.ts';
 import * as fields from '../fields.ts';
@@ -86,6 +86,8 @@ const optionsOf = ({ dir, config, gate }: MachineContext): CommandOptions => ({
 
 async function runToEnd(command: string, timeoutMs: number, context: MachineContext): Promise<Outcome> {
   const { clock, signal, want } = context;
+  // A slow login profile is not the command's time.
+  await unlessAborted(shellOf(context).ready(), signal);
   signal.throwIfAborted();
   const output = new Output(context);
   const exitCode = await withController(signal, async (ending) => {

@@ -56,6 +56,8 @@ export interface Job {
 export interface Processes {
   /** The language of commands, unless it is bash's. */
   readonly language?: 'powershell';
+  /** Resolves once a command can start without delay. Only the first has to wait. */
+  ready(): Promise<unknown>;
   /** Runs a shell command with no input. Gives its exit code, or `undefined` if it was aborted. */
   run(command: string, options: RunOptions): Promise<number | undefined>;
   start(command: string, options: CommandOptions & { session: string }): Promise<Job>;

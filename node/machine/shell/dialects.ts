@@ -23,7 +23,8 @@ export function posixShell(): string[] {
  */
 export function supervised(argv: string[], merge: boolean): string[] {
   const watch = `(trap '' TERM; read -r _ <&3 || kill -KILL 0) >/dev/null 2>&1 &`;
-  const forward = `(trap '' TERM; exec cat 3>&- 4>&-)`;
+  // This `cat` is outside any sandbox, and the command's PATH may lead to a folder that it can write.
+  const forward = `(trap '' TERM; PATH=/usr/bin:/bin:$PATH; exec cat 3>&- 4>&-)`;
   const shell = (redirect: string): string =>
     `(trap : TERM; (exec "$@" ${redirect} 3>&- 4>&-); echo $? >&3) 2>/dev/null`;
   const pipeline = merge ? shell('2>&1') : `{ ${shell('2>&1 >&4')} | ${forward} >&2; } 4>&1`;

@@ -110,3 +110,16 @@ test('a Stop from a driver that has been replaced does not end a call that the n
   await expect(calls.stop(call)).rejects.toMatchObject({ code: 'stale_lease' });
   expect(run.stopper.signal.aborted).toBe(false);
 });
+
+test('a prompt waits for the latest driver, and fails once that is one who cannot ask', async () => {
+  const calls = node().start();
+  const call = request('bash', { command: '"$GIT_ASKPASS" one | wc -c; "$GIT_ASKPASS" two' });
+  const run = calls.take(call, true);
+  const { id } = await until(() => run.prompts.open[0]);
+  calls.take({ ...call, lease: 2 }, true);
+  expect(() => calls.answerPrompt(call, id, 'stale')).toThrow(/lease 2/);
+  calls.answerPrompt({ ...call, lease: 2 }, id, 'abc');
+  await until(() => run.prompts.open[0]?.text === 'two');
+  calls.take({ ...call, lease: 3 }, false);
+  expect(await run.ended()).toMatchObject({ text: expect.stringMatching(/^ *4\n/), exitCode: 1 });
+});

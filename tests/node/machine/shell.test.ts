@@ -1,9 +1,9 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
-import { expect, onTestFinished, test } from 'vitest';
+import { chmodSync, readFileSync } from 'node:fs';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { project } from '../../core/tools/project.ts';
-import { shellProgram } from '../../core/tools/shell/rig.ts';
+import { machine, shellProgram } from '../../core/tools/shell/rig.ts';
 
 const PATIENCE = { timeout: 30_000 };
 
@@ -34,6 +34,16 @@ test.each([
   ['it may be longer than an argument', `wc -c <<'END' | tr -d ' '\n${'x'.repeat(500_000)}\nEND`, '500001'],
 ])('in a command, %s', async (_, command, text) => {
   expect(await project().text('bash', { command })).toBe(text);
+});
+
+test("the programs around a command are not taken from a project's folder on PATH", async () => {
+  const m = machine();
+  m.write('bin/cat', '#!/bin/sh\necho ran >> used; exec /bin/cat');
+  chmodSync(m.path('bin/cat'), 0o755);
+  vi.stubEnv('PATH', `${m.path('bin')}:${process.env.PATH}`);
+  expect((await m.value('bash', { command: 'echo hi' })).stdout).toBe('hi\n');
+  // Once, by the command's own shell, which a sandbox holds.
+  expect(m.read('used')).toBe('ran\n');
 });
 
 test('a child left in the background does not hold up the call, and can go on printing', async () => {
