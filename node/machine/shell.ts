@@ -24,9 +24,11 @@ export function shellOf(home: string): Processes {
     ready: loginFolders,
 
     async run(command, options) {
-      const prompts = options.onPrompt && (await listenForPrompts(options.onPrompt));
+      const { onPrompt, confinement } = options;
+      // The sandbox keeps a command from Unix sockets.
+      const prompts = onPrompt && !confinement ? await listenForPrompts(onPrompt) : undefined;
       try {
-        const refusal = options.confinement ? REFUSALS.confined : REFUSALS.plain;
+        const refusal = confinement ? REFUSALS.confined : REFUSALS.plain;
         const variables = { ...askpassVariables(home, refusal), LANYARD_ASKPASS: prompts?.address };
         const launch = await shellLaunch({ ...options, language, variables });
         return await runInForeground(launch, command, options).finally(launch.release);

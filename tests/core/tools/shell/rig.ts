@@ -40,6 +40,7 @@ export function machine({ ceiling }: { ceiling?: object } = {}) {
     text: async (tool: string, input: any, extras?: Extras): Promise<string> =>
       (await call(tool, input, extras)).text,
     start: (command: string) => value('bash', { command, background: true }),
+    describe: () => executor.describe(),
     /** Forgets all that is not on disk. */
     restart: () => void (executor = open()),
   };
