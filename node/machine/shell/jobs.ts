@@ -10,7 +10,7 @@ import { join, parse } from 'node:path';
 import { startOf } from '../../../core/tools/excerpt.ts';
 import { SHELL_LIMITS } from '../../../core/tools/shell/limits.ts';
 import type { Job, JobState } from '../../../core/tools/shell/machine.ts';
-import { ignore } from '../../../core/util/async.ts';
+import { ignore, limiter } from '../../../core/util/async.ts';
 import { randomHex } from '../../../core/util/bytes.ts';
 import { hasCode, LanyardError } from '../../../core/util/errors.ts';
 import { isObject, tryParse } from '../../../core/util/json.ts';
@@ -119,7 +119,12 @@ function readable<T extends { v: 1 }>(path: string): T | undefined {
   }
 }
 
+/** It is given the variables that the job must have. */
+type Launcher = (variables: NodeJS.ProcessEnv) => Promise<ShellLaunch>;
+
 export class Jobs {
+  /** A script may start many at once, and each must count the ones before it. */
+  private readonly inTurn = limiter(1);
   private readonly folder: string;
 
   constructor(private readonly home: string) {
@@ -143,12 +148,11 @@ export class Jobs {
     return jobs.filter((_, at) => states[at]?.running);
   }
 
-  /** `launchWith` is given the variables that the job must have. */
-  async start(
-    session: string,
-    command: string,
-    launchWith: (variables: NodeJS.ProcessEnv) => Promise<ShellLaunch>,
-  ): Promise<Job> {
+  start(session: string, command: string, launchWith: Launcher): Promise<Job> {
+    return this.inTurn(() => this.startNow(session, command, launchWith));
+  }
+
+  private async startNow(session: string, command: string, launchWith: Launcher): Promise<Job> {
     await this.prune();
     if ((await this.running(session)).length >= SHELL_LIMITS.runningJobs) {
       throw new LanyardError(

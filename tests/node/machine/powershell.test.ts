@@ -1,13 +1,21 @@
 // The PowerShell that Windows uses, on whatever system has one.
+import { homedir } from 'node:os';
+import { delimiter, join } from 'node:path';
 import { expect, test, type TestContext, vi } from 'vitest';
 import { findProgram } from '../../../node/machine/programs.ts';
 import { machine } from '../../core/tools/shell/rig.ts';
 import { isRunning, until } from '../../support/world.ts';
 
+/** Where .ci/run puts it. */
+const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'lanyard', 'powershell', 'bin');
+const PATH = [process.env.PATH, cache].join(delimiter);
+
 function powerShell({ skip }: TestContext) {
-  if (!findProgram('pwsh')) skip('PowerShell (pwsh) is not installed.');
+  if (!findProgram('pwsh', PATH)) skip('PowerShell (pwsh) is not installed.');
+  vi.stubEnv('PATH', PATH);
   vi.stubEnv('LANYARD_SHELL', 'powershell');
   vi.stubEnv('POWERSHELL_TELEMETRY_OPTOUT', '1');
+  vi.stubEnv('POWERSHELL_UPDATECHECK', 'Off');
   return machine();
 }
 

@@ -144,3 +144,17 @@ test('a week after its end a job is forgotten, but not one that runs or beside a
   expect((await m.value('monitor', {})).map(({ job }: any) => job)).toEqual([running.job, latest.job]);
   expect([existsSync(ended.log), readFileSync(running.log, 'utf8')]).toEqual([false, '']);
 });
+
+test('jobs that are started at once do not get past the limit together', async () => {
+  const m = machine();
+  const record = m.home.read(`jobs/${(await m.start('sleep 600')).job}/job.json`)!;
+  for (let count = 2; count < SHELL_LIMITS.runningJobs; count++)
+    m.home.write(`jobs/copy${count}/job.json`, record);
+  const texts = await Promise.all(
+    [1, 2].map(() => m.text('bash', { command: 'sleep 600', background: true })),
+  );
+  expect(texts.sort()).toEqual([
+    expect.stringMatching(/^Started/),
+    expect.stringMatching(/32 jobs.*job_stop/),
+  ]);
+});
