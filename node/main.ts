@@ -10,6 +10,7 @@ const COMMANDS: Record<string, () => Promise<Command>> = {
   up: async () => (await import('./commands/up.ts')).up,
   run: async () => (await import('./commands/run.ts')).run,
   script: async () => (await import('./commands/script.ts')).script,
+  rewind: async () => (await import('./commands/rewind.ts')).rewind,
   'permissions list': async () => (await import('./commands/permissions.ts')).list,
   'permissions trust': async () => (await import('./commands/permissions.ts')).trust,
   'permissions distrust': async () => (await import('./commands/permissions.ts')).distrust,

@@ -36,7 +36,7 @@ const ALIASES = new Map([
   ['websearch', 'web_search'],
 ]);
 
-const FORM = /^([\w.-]+\*?|\*)\s*(?:@\s*([^\s()@]+)\s*)?(?:\(([^]*)\))?$/;
+const FORM = /^([\w.-]+\*?|\*)\s*(?:@([^()@]+))?(?:\(([^]*)\))?$/;
 
 export const isAboutHosts = ({ tool }: Rule): boolean => tool === 'web_fetch' || tool === 'browser';
 
@@ -60,7 +60,7 @@ export function parseRule(written: RuleText, tools?: readonly string[]): Rule {
     ...written,
     text,
     tool,
-    node,
+    node: node?.trim(),
     pattern: pattern === '*' && !isPathTool(tool) ? undefined : pattern,
   };
   // An MCP server's tools come and go.

@@ -19,14 +19,14 @@ test.runIf(process.platform === 'linux')(
     let shown = '';
     terminal.stdout.on('data', (bytes) => (shown += bytes));
 
-    await until(() => shown.includes('[y/N]'));
+    await until(() => shown.includes('/N]'));
     terminal.stdin.write('y\r');
     await until(() => shown.includes('› begun'));
     shown = '';
     terminal.stdin.write('y\r');
     await until(() => shown.includes('y'));
     project.write('go', '');
-    await until(() => shown.includes('[y/N]'));
+    await until(() => shown.includes('/N]'));
     terminal.stdin.write('\r');
     expect((await ended)[0]).toBe(0);
     expect([project.read('unseen'), model.results()[1]]).toEqual([

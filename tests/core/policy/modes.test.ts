@@ -1,0 +1,57 @@
+import { expect, test } from 'vitest';
+import { MODES } from '../../../core/policy/modes.ts';
+import { bash, court, read, write } from './rig.ts';
+
+test.each([
+  // ask, accept-edits, trust-project, dont-ask, bypass, plan
+  [read('a'), 'allow allow allow allow allow allow'],
+  [read('.git/config'), 'allow allow allow allow allow allow'],
+  [read('../project-2/a'), 'ask ask ask allow allow ask'],
+  [read('../user/.ssh/id_ed25519'), 'ask ask ask deny allow ask'],
+  [write('a'), 'ask allow allow allow allow deny'],
+  [write('.gitignore'), 'ask allow allow allow allow deny'],
+  [write('.git/hooks/pre-commit'), 'ask ask ask deny allow deny'],
+  [write('../project-2/a'), 'ask ask ask deny allow deny'],
+  [write('.lanyard/settings.json'), 'ask ask ask deny ask deny'],
+  [bash('npm test 2>&1 | tail -5 > log'), 'ask ask allow allow allow deny'],
+  [bash('cat ../project-2/a'), 'ask ask ask allow allow deny'],
+  [bash('touch ../project-2/a'), 'ask ask ask deny allow deny'],
+  [bash('echo x > out/a'), 'ask ask ask deny allow deny'],
+  [bash('echo x >> .git/hooks/pre-commit'), 'ask ask ask deny allow deny'],
+  [bash('echo {} > .lanyard/settings.json'), 'ask ask ask deny ask deny'],
+  [bash('ls && rm -rf build'), 'ask ask ask deny allow deny'],
+  [bash('$TOOL build'), 'ask ask ask deny allow deny'],
+  [bash('if then fi ('), 'ask ask ask deny allow deny'],
+  [bash('cat ../home/vault.json'), 'deny deny deny deny deny deny'],
+])('%j gets: %s', async (call, expected) => {
+  const c = court();
+  c.link('out', '../project-2');
+  expect((await Promise.all(MODES.map((mode) => c.verdict(call, { mode })))).join(' ')).toBe(expected);
+});
+
+test.each(['.mcp.json', 'vendor/lib/.git', '.GIT/config', '.git./config', '.git:x/config', '.bashrc', '.config/fish/config.fish'])(
+  'accept-edits asks before %s is written',
+  async (name) => expect(await court().verdict(write(name), { mode: 'accept-edits' })).toBe('ask'),
+);
+
+test('a protected name above the project does not count', async () => {
+  const c = court();
+  c.write('../.claude/work/keep', '');
+  expect(await c.verdict(write('a'), { mode: 'accept-edits', dir: '../.claude/work' })).toBe('allow');
+});
+
+test('a request says what is dangerous, and lists each program with its risk', async () => {
+  const { reason, facts } = await court().call(bash('ls | wc && rm -rf build'));
+  expect(reason).toMatch(/^`rm -rf build` /);
+  expect(facts.parts.map(({ text, risk }: any) => `${text}: ${risk}`)).toEqual(['rm -rf build: dangerous', 'ls: reads', 'wc: reads']);
+});
+
+test("a ceiling that asks is not lifted by the session's mode, rules or trust, but by the machine's own", async () => {
+  const c = court({ ceiling: { mode: 'ask' } });
+  c.settings({ permissions: { allow: ['bash(make)'] } });
+  expect(await c.verdict(bash('make'), { mode: 'bypass', allow: ['bash'], trust: true })).toBe('ask');
+  expect(await c.verdict(bash('make'), { mode: 'dont-ask' })).toBe('ask');
+  c.settings({ permissions: { allow: ['bash(make)'], deny: ['bash(make install)'] } }, '../home/settings.json');
+  expect(await c.verdict(bash('make'))).toBe('allow');
+  expect((await c.call(bash('make install'), { mode: 'bypass' })).text).toContain(c.path('../home/settings.json'));
+});
