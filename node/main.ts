@@ -11,6 +11,13 @@ const COMMANDS: Record<string, () => Promise<Command>> = {
   run: async () => (await import('./commands/run.ts')).run,
   script: async () => (await import('./commands/script.ts')).script,
   rewind: async () => (await import('./commands/rewind.ts')).rewind,
+  'workflow save': async () => (await import('./commands/workflow.ts')).save,
+  'workflow list': async () => (await import('./commands/workflow.ts')).list,
+  'workflow show': async () => (await import('./commands/workflow.ts')).show,
+  'workflow run': async () => (await import('./commands/workflow.ts')).run,
+  'workflow remove': async () => (await import('./commands/workflow.ts')).remove,
+  'jobs list': async () => (await import('./commands/jobs.ts')).list,
+  'jobs stop': async () => (await import('./commands/jobs.ts')).stop,
   'permissions list': async () => (await import('./commands/permissions.ts')).list,
   'permissions trust': async () => (await import('./commands/permissions.ts')).trust,
   'permissions distrust': async () => (await import('./commands/permissions.ts')).distrust,
@@ -79,7 +86,7 @@ function fail(error: unknown): number {
   if (hasCode(error, 'cancelled')) return INTERRUPTED;
   const isExpected = error instanceof LanyardError || (error instanceof Error && 'syscall' in error);
   warn(isExpected ? messageOf(error) : String((error as Error)?.stack ?? error));
-  return hasCode(error, 'usage', 'bad_name') ? 2 : 1;
+  return hasCode(error, 'usage', 'bad_name', 'no_workflow') ? 2 : 1;
 }
 
 // A thousand calls of one script may each listen for Stop, and Node would warn of a leak at eleven.

@@ -53,7 +53,16 @@ export function withSetting(text: string, key: Key, value: Json | undefined): st
     eol: text.includes('\r\n') ? '\r\n' : '\n',
   };
   const whole = parseTree(text) ? text : `${text}${/[^\n]$/.test(text) ? '\n' : ''}{}\n`;
-  const path = entriesOf(whole).find((entry) => entry.key === key)?.path ?? key.split('.');
+  const entries = entriesOf(whole);
+  const [known, twice] = entries.filter((entry) => entry.key === key);
+  if (twice)
+    throw new LanyardError(
+      'bad_settings',
+      `${key} is given twice in the file. The owner can merge the two by hand.`,
+    );
+  const [group = '', ...rest] = key.split('.');
+  const sibling = entries.find((entry) => entry.path.length > 1 && entry.key.startsWith(`${group}.`));
+  const path = known?.path ?? [sibling?.path[0] ?? group, ...rest];
   return applyEdits(whole, modify(whole, path, value, { formattingOptions }));
 }
 

@@ -113,6 +113,7 @@ export class Executor implements Target {
     const memory = this.memories.of(session);
     const named = tool.pathsOf?.(input, memory) ?? (tool.pathOf ? [tool.pathOf(input)] : []);
     const [paths, sealed] = await Promise.all([realPaths(named, dir), realPaths(this.options.sealed, own)]);
+    for (const path of paths) if (machine.processes?.isLog(session, path)) memory.logs.add(path);
     const effect = tool.onlyReads?.(input) ? 'reads' : tool.effect;
     const facts = { tool: tool.name, effect, dir, paths, ...tool.aim?.(input, memory, machine) };
     const { settings } = this;

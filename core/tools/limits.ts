@@ -1,10 +1,9 @@
-// Every size that the machine tools bound. docs/tools.md lists them; lengths are in characters.
+// The sizes that the file tools and every result are held to. Lengths are in characters.
 const MB = 1024 * 1024;
 
 export const LIMITS = {
   pathLength: 4096,
   patternLength: 10_000,
-  commandLength: 1_000_000,
   /** The largest file that is edited, written or handed whole to a script. */
   fileBytes: 16 * MB,
   replacements: 100_000,
@@ -22,10 +21,4 @@ export const LIMITS = {
   searchLength: 8_000_000,
   searchMs: 60_000,
   scriptMatchLength: 10_000,
-  /** A command's output, for a model. */
-  outputLength: 30_000,
-  /** Each of stdout and stderr, for a script. */
-  scriptOutputLength: 4_000_000,
-  commandMs: 120_000,
-  longestCommandMs: 3_600_000,
 } as const;

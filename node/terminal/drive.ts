@@ -8,6 +8,7 @@ import type { TerminalModels } from '../models/terminal-models.ts';
 import { nodeScriptEngine } from '../scripts/engine.ts';
 import { fileWorkflows } from '../scripts/workflows.ts';
 import { answerAsks } from './asks.ts';
+import { tellOfJobs } from './jobs.ts';
 import type { TerminalMachines } from './machines.ts';
 import { canAsk } from './questions.ts';
 import { answerQuestions } from './requests.ts';
@@ -44,6 +45,7 @@ export async function driveInTerminal<T>(
     } finally {
       asking.abort();
       await Promise.all([...asked, machines.close(), models.close()]);
+      await tellOfJobs(session.id);
     }
   });
 }

@@ -5,15 +5,17 @@ import { call, calls, say } from '../support/played-model.ts';
 import { tempFolder } from '../support/world.ts';
 import { DESKTOP, paired, PHONE } from './screen.ts';
 
-const shot = async (page: any, name: string) => { if (process.env.SHOT) { await page.waitForTimeout(700); await page.screenshot({ path: `/tmp/lead/${name}.png` }); } }; // SHOT
 const bash = (command: string, node?: string): [string, object] => ['bash', { command, node }];
 
 test('"always" spares the next request, and can be taken back; a rule added in the app refuses', async () => {
   const { page, model, send, sees, press, request, project } = await paired(PHONE);
-  model.play(call(...bash('mkdir -p out && touch out/a')), call(...bash('mkdir -p out && touch out/a')), say('Twice.'));
+  model.play(
+    call(...bash('mkdir -p out && touch out/a')),
+    call(...bash('mkdir -p out && touch out/a')),
+    say('Twice.'),
+  );
   await send('Go.');
   await press('What it starts');
-  await shot(page, 'always'); // SHOT
   await request.getByRole('button', { name: /^Always allow in this project on laptop/ }).click();
   await sees('Twice.');
   expect(project.read('out/a')).toBe('');
@@ -27,7 +29,6 @@ test('"always" spares the next request, and can be taken back; a rule added in t
   await rule.fill('bash(rm *)');
   await press('Add');
   await sees('From this session');
-  await shot(page, 'sheet'); // SHOT
   const touching = page.getByRole('button', { name: /^Remove bash\(touch/ });
   await touching.click();
   await touching.waitFor({ state: 'detached' });
@@ -37,18 +38,21 @@ test('"always" spares the next request, and can be taken back; a rule added in t
   await send('Again.');
   await press('Deny');
   await sees('Over.');
-  expect(model.results().slice(-2)).toEqual([expect.stringContaining('deny rule bash(rm *)'), expect.stringContaining('declined')]);
+  expect(model.results().slice(-2)).toEqual([
+    expect.stringContaining('deny rule bash(rm *)'),
+    expect.stringContaining('declined'),
+  ]);
 });
 
 test("a folder's settings count once the owner has read and trusted them", async () => {
-  const files = { '.lanyard/settings.json': '{"permissions": {"allow": ["bash(touch *)", "bash(npm test *)"]}}' };
+  const files = {
+    '.lanyard/settings.json': '{"permissions": {"allow": ["bash(touch *)", "bash(npm test *)"]}}',
+  };
   const { page, model, send, sees, press, project } = await paired(PHONE, { files });
   model.play(call(...bash('touch a')), call(...bash('touch b')), say('Both.'));
   await send('Go.');
-  await page.getByRole('button', { name: /^Trust this folder/ }).waitFor(); await shot(page, 'offer'); // SHOT
   await page.getByRole('button', { name: /^Trust this folder/ }).click();
   await sees('bash(npm test *)');
-  await shot(page, 'trust'); // SHOT
   await press('Trust');
   await sees('Both.');
   expect([project.read('a'), project.read('b')]).toEqual(['', '']);
@@ -70,10 +74,13 @@ test('one approval covers the same call on the machines that it lists, from a re
   await send('Go.');
   await sees('Run a command on 3 machines?');
   await request.getByRole('checkbox', { name: /^pi/ }).uncheck();
-  await shot(page, 'many'); // SHOT
   await press('Allow once');
   for (const command of ['touch a', 'touch other']) {
-    await request.filter({ hasText: 'on pi?' }).filter({ hasText: command }).getByRole('button', { name: 'Deny' }).click();
+    await request
+      .filter({ hasText: 'on pi?' })
+      .filter({ hasText: command })
+      .getByRole('button', { name: 'Deny' })
+      .click();
   }
   await sees('First.');
   expect([made('a'), made('other')]).toEqual([['laptop', 'server'], []]);
@@ -84,7 +91,6 @@ test('one approval covers the same call on the machines that it lists, from a re
   await send('Everywhere.');
   await sees('Run a command on 3 machines?');
   for (const { dir } of folders) await request.getByText(dir).waitFor();
-  await page.setViewportSize(PHONE.viewport); await shot(page, 'many2'); // SHOT
   await press('Allow once');
   await sees('Second.');
   expect(made('b')).toEqual(names);

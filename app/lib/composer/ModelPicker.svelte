@@ -1,5 +1,6 @@
 <script lang="ts">
   import type { ModelChoice } from '../../../core/models/model.ts';
+  import { NO_MODEL } from '../../../worker/api.ts';
   import AddProvider from '../models/AddProvider.svelte';
   import { modelGroups } from '../models/choices.ts';
   import { inUse } from '../models/in-use.svelte.ts';
@@ -38,7 +39,13 @@
   </div>
 {/snippet}
 
-<Picker name="Model" value={model.id} icon="model" tall children={list} />
+<Picker
+  name="Model"
+  value={model.provider === NO_MODEL.provider ? 'Choose a model' : model.id}
+  icon="model"
+  tall
+  children={list}
+/>
 {#if sheet === 'pick'}
   <Sheet title="Model" onclose={closeSheet}>{@render list(closeSheet)}</Sheet>
 {:else if sheet === 'add'}

@@ -14,7 +14,10 @@ test.each<[string, string | Uint8Array]>([
   ['a dotted key', '{ "permissions.deny": ["bash(rm *)"] }'],
   ['a key given twice', '{ "permissions": { "deny": ["bash(rm *)"], "deny": [] }, "permissions": {} }'],
   ['no-break spaces', CLEAN.replaceAll('  ', '\u00a0\u00a0')],
-  ["another program's keys", '{ "$schema": "x", "model": "y", "permissions": { "defaultMode": "plan", "deny": ["bash(rm *)"] } }'],
+  [
+    "another program's keys",
+    '{ "$schema": "x", "model": "y", "permissions": { "defaultMode": "plan", "deny": ["bash(rm *)"] } }',
+  ],
 ])('settings saved with %s read like clean ones', async (_how, content) => {
   const c = court();
   c.write(FILE, content);
@@ -54,7 +57,9 @@ describe('the config tool', () => {
   test('reads in any mode, and changes nothing without the owner, whatever the mode and the rules', async () => {
     const c = court();
     c.write(FILE, CLEAN);
-    expect((await c.call(['config', { operation: 'get' }], { mode: 'plan' })).text).toContain('permissions.deny: ["bash(rm *)"]');
+    expect((await c.call(['config', { operation: 'get' }], { mode: 'plan' })).text).toContain(
+      'permissions.deny: ["bash(rm *)"]',
+    );
     expect(await c.call(['config', set], { mode: 'bypass', allow: ['config', '*'] })).toMatchObject({
       status: 'ask',
       offers: [],
@@ -75,12 +80,16 @@ describe('the config tool', () => {
     const c = court();
     c.settings({ permissions: { allow: ['bash'] } });
     const input = { operation: 'set', key: 'passEnv', value: ['A'] };
-    expect((await c.run('config', input, { approval: (await c.run('config', input)).digest })).text).toMatch(/once the owner trusts/);
+    expect((await c.run('config', input, { approval: (await c.run('config', input)).digest })).text).toMatch(
+      /once the owner trusts/,
+    );
     expect(await c.verdict(bash('make'))).toBe('ask');
   });
 
   test("refuses a bad value before anyone is asked, and a node's own settings over the link", async () => {
-    expect(await court().text('config', { ...set, value: ['bsh'] })).toMatch(/^Nothing was changed.*no tool named bsh/);
+    expect(await court().text('config', { ...set, value: ['bsh'] })).toMatch(
+      /^Nothing was changed.*no tool named bsh/,
+    );
     expect(await court().text('config', { ...set, key: 'colour' })).toMatch(/no setting "colour"/);
     expect(await court({ ceiling: {} }).text('config', { ...set, scope: 'user' })).toMatch(/ceiling/);
   });

@@ -13,10 +13,20 @@ describe('always', () => {
   ])('for %j offers the narrowest rules, which then hold', async (call, rules) => {
     const c = court();
     c.write('../notes.txt', '');
-    expect((await c.call(call)).offers).toEqual([{ rules: rules.map((rule) => expect.stringMatching(rule)) }]);
-    expect((await c.always(call)).decision).toEqual({ outcome: 'approved', by: 'your answer of "always" to ask mode' });
+    expect((await c.call(call)).offers).toEqual([
+      { rules: rules.map((rule) => expect.stringMatching(rule)) },
+    ]);
+    expect((await c.always(call)).decision).toEqual({
+      outcome: 'approved',
+      by: 'your answer of "always" to ask mode',
+    });
     expect((await c.call(call)).decision.by).toMatch(/^the allow rule .* from your answer of "always"/);
-    for (const other of [bash('npm publish'), bash('git push'), write('app/i/+page.ts'), read('../notes.txt2')])
+    for (const other of [
+      bash('npm publish'),
+      bash('git push'),
+      write('app/i/+page.ts'),
+      read('../notes.txt2'),
+    ])
       expect(await c.verdict(other)).toBe('ask');
   });
 
@@ -31,7 +41,8 @@ describe('always', () => {
     for (const dir of ['../other', '.worktrees/w']) c.write(`${dir}/keep`, '');
     expect(await c.verdict(bash('make build'), { dir: '../other' })).toBe('ask');
     expect(await c.verdict(bash('make build'), { dir: '.worktrees/w' })).toBe('allow');
-    const rulesIn = async (home: string) => (await permissionsOn(localExecutor({ dir: c.dir, home: c.path(home) }), undefined)).rules;
+    const rulesIn = async (home: string) =>
+      (await permissionsOn(localExecutor({ dir: c.dir, home: c.path(home) }), undefined)).rules;
     expect(await rulesIn('../another-home')).toEqual([]);
     const [{ text }] = await rulesIn('../home');
     await permissionsOn(c.executor, undefined, { forget: text });
@@ -48,11 +59,18 @@ describe('always', () => {
 });
 
 describe('a project that is not trusted', () => {
-  const SETTINGS = { permissions: { allow: ['bash(make *)'], deny: ['bash(git push *)'] }, passEnv: ['NPM_TOKEN'] };
+  const SETTINGS = {
+    permissions: { allow: ['bash(make *)'], deny: ['bash(git push *)'] },
+    passEnv: ['NPM_TOKEN'],
+  };
 
   test('can restrict and cannot grant', async () => {
     const c = court();
-    c.settings({ ...SETTINGS, sandbox: { enabled: true, allowWrite: ['/'] }, webSearch: { url: 'http://localhost' } });
+    c.settings({
+      ...SETTINGS,
+      sandbox: { enabled: true, allowWrite: ['/'] },
+      webSearch: { url: 'http://localhost' },
+    });
     expect(await c.verdict(bash('git push'), { mode: 'bypass' })).toBe('deny');
     expect((await c.executor.settings.of(c.dir)).config).toEqual({
       passEnv: [],

@@ -29,9 +29,16 @@ test.each([
   expect((await Promise.all(MODES.map((mode) => c.verdict(call, { mode })))).join(' ')).toBe(expected);
 });
 
-test.each(['.mcp.json', 'vendor/lib/.git', '.GIT/config', '.git./config', '.git:x/config', '.bashrc', '.config/fish/config.fish'])(
-  'accept-edits asks before %s is written',
-  async (name) => expect(await court().verdict(write(name), { mode: 'accept-edits' })).toBe('ask'),
+test.each([
+  '.mcp.json',
+  'vendor/lib/.git',
+  '.GIT/config',
+  '.git./config',
+  '.git:x/config',
+  '.bashrc',
+  '.config/fish/config.fish',
+])('accept-edits asks before %s is written', async (name) =>
+  expect(await court().verdict(write(name), { mode: 'accept-edits' })).toBe('ask'),
 );
 
 test('a protected name above the project does not count', async () => {
@@ -43,7 +50,11 @@ test('a protected name above the project does not count', async () => {
 test('a request says what is dangerous, and lists each program with its risk', async () => {
   const { reason, facts } = await court().call(bash('ls | wc && rm -rf build'));
   expect(reason).toMatch(/^`rm -rf build` /);
-  expect(facts.parts.map(({ text, risk }: any) => `${text}: ${risk}`)).toEqual(['rm -rf build: dangerous', 'ls: reads', 'wc: reads']);
+  expect(facts.parts.map(({ text, risk }: any) => `${text}: ${risk}`)).toEqual([
+    'rm -rf build: dangerous',
+    'ls: reads',
+    'wc: reads',
+  ]);
 });
 
 test("a ceiling that asks is not lifted by the session's mode, rules or trust, but by the machine's own", async () => {
@@ -51,7 +62,12 @@ test("a ceiling that asks is not lifted by the session's mode, rules or trust, b
   c.settings({ permissions: { allow: ['bash(make)'] } });
   expect(await c.verdict(bash('make'), { mode: 'bypass', allow: ['bash'], trust: true })).toBe('ask');
   expect(await c.verdict(bash('make'), { mode: 'dont-ask' })).toBe('ask');
-  c.settings({ permissions: { allow: ['bash(make)'], deny: ['bash(make install)'] } }, '../home/settings.json');
+  c.settings(
+    { permissions: { allow: ['bash(make)'], deny: ['bash(make install)'] } },
+    '../home/settings.json',
+  );
   expect(await c.verdict(bash('make'))).toBe('allow');
-  expect((await c.call(bash('make install'), { mode: 'bypass' })).text).toContain(c.path('../home/settings.json'));
+  expect((await c.call(bash('make install'), { mode: 'bypass' })).text).toContain(
+    c.path('../home/settings.json'),
+  );
 });

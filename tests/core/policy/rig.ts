@@ -10,7 +10,10 @@ export const bash = (command: string) => ['bash', { command }] as const;
 
 export function court(options?: Parameters<typeof project>[0]) {
   const p = project(options);
-  function call([tool, input]: readonly [string, object], { allow = [], ask = [], deny = [], ...terms }: Terms = {}) {
+  function call(
+    [tool, input]: readonly [string, object],
+    { allow = [], ask = [], deny = [], ...terms }: Terms = {},
+  ) {
     const rules = Object.entries({ allow, ask, deny }).flatMap(([action, texts]) =>
       texts.map((text) => ({ action: action as any, text, source: 'this session' })),
     );

@@ -31,8 +31,12 @@ describe('commands', () => {
   test('a deny rule holds in every mode and against an allow rule, and the refusal names it', async () => {
     const c = court();
     for (const mode of MODES) {
-      expect(await c.call(bash('true && X=1 /bin/rm a'), { mode, allow: ['bash'], deny: ['bash(rm *)'] })).toMatchObject({
-        text: expect.stringMatching(/^Refused by the deny rule bash\(rm \*\) from this session, which covers `.*rm a`/),
+      expect(
+        await c.call(bash('true && X=1 /bin/rm a'), { mode, allow: ['bash'], deny: ['bash(rm *)'] }),
+      ).toMatchObject({
+        text: expect.stringMatching(
+          /^Refused by the deny rule bash\(rm \*\) from this session, which covers `.*rm a`/,
+        ),
         decision: { outcome: 'refused', by: 'the deny rule bash(rm *) from this session' },
       });
     }
@@ -62,7 +66,9 @@ describe('commands', () => {
 
   test('an ask rule outranks the mode and an allow rule, and no allow rule lifts plan mode', async () => {
     const c = court();
-    expect(await c.verdict(bash('git push'), { mode: 'bypass', allow: ['bash'], ask: ['bash(git push *)'] })).toBe('ask');
+    expect(
+      await c.verdict(bash('git push'), { mode: 'bypass', allow: ['bash'], ask: ['bash(git push *)'] }),
+    ).toBe('ask');
     expect(await c.verdict(bash('make'), { mode: 'plan', allow: ['bash'] })).toBe('deny');
   });
 
@@ -75,7 +81,18 @@ describe('commands', () => {
 
 describe('paths', () => {
   test.each([
-    ['secrets/**', ['secrets/a', './secrets/deep/.b', 'x/../secrets/a', 'SECRETS/a', '.worktrees/w/secrets/a', 'secrets/a\nb'], ['secrets2/a', 'x/secrets/a']],
+    [
+      'secrets/**',
+      [
+        'secrets/a',
+        './secrets/deep/.b',
+        'x/../secrets/a',
+        'SECRETS/a',
+        '.worktrees/w/secrets/a',
+        'secrets/a\nb',
+      ],
+      ['secrets2/a', 'x/secrets/a'],
+    ],
     ['secrets', ['secrets/a'], ['secrets.txt']],
     ['./secrets/', ['secrets/a'], ['a']],
     ['/secrets/*', ['secrets/a', 'secrets/deep/a'], ['a']],
@@ -120,7 +137,9 @@ describe('paths', () => {
   test('a rule against writes binds both write tools, and a command that names the file', async () => {
     const c = court();
     const terms = { mode: 'bypass' as const, deny: ['file_edit(dist/**)'] };
-    const verdicts = [write('dist/a'), bash('echo x > dist/a'), bash('cat dist/a'), read('dist/a')].map((call) => c.verdict(call, terms));
+    const verdicts = [write('dist/a'), bash('echo x > dist/a'), bash('cat dist/a'), read('dist/a')].map(
+      (call) => c.verdict(call, terms),
+    );
     expect(await Promise.all(verdicts)).toEqual(['deny', 'deny', 'allow', 'allow']);
   });
 
@@ -151,7 +170,10 @@ test.each([
   ['https://example.com/docs/*', 'http://example.com//%44ocs/a', false, true],
   ['https://example.com/docs/*', 'https://example.com/docs/../admin', false, false],
 ])('the host pattern %s and %s: allows %s, restricts %s', (pattern, url, allows, restricts) =>
-  expect([false, true].map((widely) => matchesUrl(pattern, new URL(url), widely))).toEqual([allows, restricts]),
+  expect([false, true].map((widely) => matchesUrl(pattern, new URL(url), widely))).toEqual([
+    allows,
+    restricts,
+  ]),
 );
 
 test('untrusted text cannot close its frame', () => {

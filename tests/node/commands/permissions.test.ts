@@ -21,7 +21,15 @@ async function setUp(files = {}) {
 
 test('a session that goes on keeps its deny rules and loses its allow rules', async () => {
   const { run, made, model } = await setUp();
-  await run([touch('a'), touch('b')], '--allow', 'bash(touch *)', '--deny', 'bash(touch b)', '--deny', 'todo');
+  await run(
+    [touch('a'), touch('b')],
+    '--allow',
+    'bash(touch *)',
+    '--deny',
+    'bash(touch b)',
+    '--deny',
+    'todo',
+  );
   await run([touch('c')], '--continue');
   expect(model.results().at(-1)).toContain("--allow 'bash(touch");
   await run([touch('b'), touch('d'), ['todo', { items: [] }]], '--continue', '--mode', 'bypass');
@@ -53,7 +61,10 @@ test('a folder is trusted for one run by --trust, and for good by the command', 
 
 test('broken settings and a bad rule are told before the model is asked', async () => {
   const { run, model, home } = await setUp();
-  expect(await run([], '--deny', 'bash(rm *')).toMatchObject({ code: 2, stderr: expect.stringContaining('--deny') });
+  expect(await run([], '--deny', 'bash(rm *')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('--deny'),
+  });
   home.write('settings.json', '{\n"permissions": {\n"deny" []}}');
   expect(await run([])).toMatchObject({ code: 1, stderr: expect.stringMatching(/settings\.json, line 3/) });
   expect(model.requests).toEqual([]);
