@@ -19,7 +19,7 @@ export * from './local/api.ts';
 export * from './rewind/api.ts';
 export * from './secrets/api.ts';
 export * from './tools/api.ts';
-export { MAX_ATTACHMENTS, MAX_MESSAGE_LENGTH } from '../core/session/view.ts';
+export { MAX_ATTACHMENTS, MAX_MESSAGE_LENGTH, NO_MODEL } from '../core/session/view.ts';
 export { alike, answersOf } from '../core/policy/approval.ts';
 export { countdown } from '../core/util/clock.ts';
 export { suggestDeviceName } from './device-name.ts';

@@ -11,6 +11,7 @@ import { hasCode, LanyardError, messageOf } from '../util/errors.ts';
 import type { CallAnswer, CallHooks, CallRequest, CallResult, Facts, MachineInfo, Target } from './call.ts';
 import { toolNames } from './catalogue.ts';
 import { excerptOf } from './excerpt.ts';
+import { undoInterrupted } from './files/together.ts';
 import { parseInput } from './input.ts';
 import { LIMITS } from './limits.ts';
 import type { MachineContext, MachineTool, Preview } from './machine-tool.ts';
@@ -65,7 +66,9 @@ export class Executor implements Target {
         if (!tool) throw unknownTool(request.tool);
         const refusal = tool.refusal?.(this.options.machine);
         if (refusal) throw new LanyardError('unsupported', refusal);
-        return await perform(await this.resolve(tool, request, hooks), request, beforeEffect);
+        const call = await this.resolve(tool, request, hooks);
+        const undone = await undoInterrupted(call.context.machine.files, call.context.dir);
+        return withWarning(await perform(call, request, beforeEffect), undone);
       } catch (error) {
         return failure(error, hooks.signal);
       }
@@ -217,6 +220,12 @@ async function run(
     ...tool.details?.(value),
     ...(warning && { warning }),
   };
+}
+
+function withWarning(answer: CallAnswer, warning: string | undefined): CallAnswer {
+  if (!warning) return answer;
+  if (answer.status === 'ask') return { ...answer, reason: `${answer.reason} ${warning}` };
+  return { ...answer, warning: answer.warning ? `${warning} ${answer.warning}` : warning };
 }
 
 function withPreview(facts: Facts, { diff, state }: Preview): Facts {

@@ -19,20 +19,28 @@ import { webOf } from './web/web.ts';
 
 const SYSTEM_NAMES: Record<string, string> = { Darwin: 'macOS', Windows_NT: 'Windows' };
 
-const localMachine = (home: string): Machine => ({
-  files: { ...disk, ledger: ledgerOf(home) },
-  search: ripgrep,
-  processes: shellOf(home),
-  sandbox,
-  web: webOf(home),
-  desktop: desktopOf(home),
-  git: gitOf(home),
-  images: sharpImages,
-  async describe(dir) {
-    const git = await gitState(dir);
-    return { os: `${SYSTEM_NAMES[type()] ?? type()} ${process.arch}`, dir, ...(git && { git }) };
-  },
-});
+function localMachine(home: string): Machine {
+  const processes = shellOf(home);
+  const shellNote = processes.language === 'powershell' ? '; the bash tool runs PowerShell' : '';
+  return {
+    files: { ...disk, ledger: ledgerOf(home) },
+    search: ripgrep,
+    processes,
+    sandbox,
+    web: webOf(home),
+    desktop: desktopOf(home),
+    git: gitOf(home),
+    images: sharpImages,
+    async describe(dir) {
+      const git = await gitState(dir);
+      return {
+        os: `${SYSTEM_NAMES[type()] ?? type()} ${process.arch}${shellNote}`,
+        dir,
+        ...(git && { git }),
+      };
+    },
+  };
+}
 
 export interface LocalOptions {
   dir: string;
