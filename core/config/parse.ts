@@ -8,8 +8,8 @@ import { type Key, keyOf, KEYS, plainKey, SETTINGS, type Written } from './confi
 
 const VERSION = 1;
 const GROUPS = [...new Set(KEYS.flatMap((key) => key.split('.').slice(0, -1)))];
-/** Claude Code's, which grant or choose what Lanyard takes from elsewhere. */
-const PASSED_OVER = /^permissions\.(defaultmode|additionaldirectories)$|^[^.]*\.(\$|\/\/|comment)/;
+/** Claude Code's, which Lanyard has no use for. */
+const PASSED_OVER = ['defaultmode', 'additionaldirectories'];
 
 class Fault extends Error {
   constructor(
@@ -75,12 +75,14 @@ interface Entry {
 
 function entriesOf(text: string): Entry[] {
   const errors: ParseError[] = [];
-  // Some editors and web pages turn spaces into these, and DOS tools end a file with Ctrl-Z.
+  // What editors and web pages put in place of spaces counts as a space, so that offsets stay.
   const spaced = text.replace(
     /"(?:[^"\\\n]|\\.)*"|([\u00a0\u200b\ufeff]|\p{Cc}(?<!\s)$)/gu,
     (all, odd?: string) => (odd ? ' ' : all),
   );
-  const root = parseTree(spaced, errors, { allowTrailingComma: true, allowEmptyContent: true });
+  // So does the fence around text that was copied from a chat.
+  const bare = spaced.replace(/^```\w*$/gm, (fence) => ' '.repeat(fence.length));
+  const root = parseTree(bare, errors, { allowTrailingComma: true, allowEmptyContent: true });
   if (errors[0]) {
     const what = printParseErrorCode(errors[0].error)
       .replace(/(?<=.)[A-Z]/g, ' $&')
@@ -105,7 +107,7 @@ function entriesIn(object: Node, above: string[]): Entry[] {
     if (GROUPS.some((group) => plainKey(group) === plainKey(full))) return entriesIn(value, path);
     if (full === 'v' && value.value > VERSION)
       throw new Fault(value.offset, 'It is for a later version of Lanyard. Upgrade Lanyard.');
-    const meant = meantBy(path);
+    const meant = meantBy(path, value);
     if (!meant.length) return [];
     throw new Fault(
       name.offset,
@@ -114,11 +116,14 @@ function entriesIn(object: Node, above: string[]): Entry[] {
   });
 }
 
-/** What an unknown name may be a slip for. Other names at the top are left for other programs, and later versions. */
-function meantBy(path: string[]): Key[] {
+/** What an unknown name may be a slip for. The others are remarks, or for other programs and later versions. */
+function meantBy(path: string[], value: Node): Key[] {
   const [top = '', inner] = path.map(plainKey);
-  if (PASSED_OVER.test(`${top}.${inner}`) && inner) return [];
-  if (inner !== undefined) return KEYS.filter((key) => plainKey(key).startsWith(`${top}.`));
+  if (inner !== undefined) {
+    const group = KEYS.filter((key) => plainKey(key).startsWith(`${top}.`));
+    const isAlike = group.some((key) => plainKey(key).startsWith(`${top}.${inner.slice(0, 2)}`));
+    return (isAlike || value.type !== 'string') && !PASSED_OVER.includes(inner) ? group : [];
+  }
   const isAboutRules = /^(permi|(allow|ask|deny|denied)(ed)?(tools)?$)/.test(top);
   return isAboutRules ? KEYS.filter((key) => SETTINGS[key].type === 'rules') : [];
 }
@@ -141,13 +146,14 @@ function valueOf(key: Key, node: Node, tools: readonly string[]): unknown {
       return text || [];
     });
   }
-  const text = String(node.value).trim();
+  const text = String(node.value).normalize('NFKC').trim();
+  if (text === '') return undefined;
   if (type === 'url') {
     if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text;
     throw fault(node, 'an address that begins with http:// or https://');
   }
   const choices = type === 'switch' ? ['true', 'false'] : type;
-  const choice = choices.find((known) => known === text.toLowerCase());
+  const choice = choices.find((known) => known === text.toLowerCase().replace(/\.$/, ''));
   if (!choice) throw fault(node, `one of: ${choices.join(', ')}`);
   return type === 'switch' ? choice === 'true' : choice;
 }

@@ -53,7 +53,8 @@ export function parseRule(written: RuleText, tools?: readonly string[]): Rule {
   const [, name, node, inner] = FORM.exec(text) ?? [];
   if (!name) throw bad('Write one like bash(npm test *), file_read(secrets/**) or bash@server(uptime).');
   const tool = ALIASES.get(name.toLowerCase()) ?? name.toLowerCase();
-  const pattern = inner?.trim();
+  // A no-break space, from a web page, would have a deny rule catch nothing. A file's name may hold one.
+  const pattern = (isPathTool(tool) ? inner : inner?.replace(/[\u00a0\u202f]/g, ' '))?.trim();
   if (pattern === '') throw bad(`Put a pattern between the brackets, or write just ${name}.`);
 
   const rule = {

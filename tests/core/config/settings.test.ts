@@ -13,7 +13,12 @@ test.each<[string, string | Uint8Array]>([
   ['one rule with no list', '{ "permissions": { "deny": "bash(rm *)", "allow": null } }'],
   ['a dotted key', '{ "permissions.deny": ["bash(rm *)"] }'],
   ['a key given twice', '{ "permissions": { "deny": ["bash(rm *)"], "deny": [] }, "permissions": {} }'],
-  ['no-break spaces', CLEAN.replaceAll('  ', '\u00a0\u00a0')],
+  ['no-break spaces', CLEAN.replaceAll(' ', '\u00a0')],
+  ['the fence of a chat', `\`\`\`json\n${CLEAN}\`\`\`\n`],
+  [
+    'remarks and empty values',
+    '{ "permissions": { "why": "No rm", "deny": ["bash(rm *)", ""] }, "webSearch": { "url": "" } }',
+  ],
   [
     "another program's keys",
     '{ "$schema": "x", "model": "y", "permissions": { "defaultMode": "plan", "deny": ["bash(rm *)"] } }',
