@@ -122,10 +122,12 @@ function ofCommand({ facts }: Subject, reading: Reading, project: Project): Conc
   const offered: string[] = [];
   const ofParts = needed.map((part): Concern => {
     const settledBy: Concern['settledBy'] = (rules) => ruleFor(rules, part);
-    const why =
-      part.words[0] === undefined ? 'starts a program whose name is known only when it runs' : part.why;
-    if (part.risk === 'dangerous' || part.words[0] === undefined)
-      return { kind: 'dangerous', reason: `\`${brief(part.text)}\` ${why ?? 'is dangerous'}.`, settledBy };
+    if (part.risk === 'dangerous')
+      return {
+        kind: 'dangerous',
+        reason: `\`${brief(part.text)}\` ${part.why ?? 'is dangerous'}.`,
+        settledBy,
+      };
     const isOffered = offered.slice(0, MAX_OFFERED_RULES).some((earlier) => covers(earlier, part));
     const pattern = isOffered ? undefined : patternFor(part);
     if (pattern) offered.push(pattern);

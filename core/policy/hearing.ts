@@ -11,9 +11,9 @@ import { decide } from './decide.ts';
 import type { Gate } from './gate.ts';
 import { openGate } from './open-gate.ts';
 import { placeOf } from './path-patterns.ts';
-import { parentOf } from './paths.ts';
+import { isWithin, parentOf } from './paths.ts';
 import type { Policy, RuleInForce } from './policy.ts';
-import { PROTECTED_NAMES } from './protected.ts';
+import { PROJECT_NAMES, PROTECTED_NAMES } from './protected.ts';
 import { isAboutHosts, MAX_RULE_LENGTH, parseRule } from './rules.ts';
 import type { Subject } from './subject.ts';
 
@@ -55,11 +55,14 @@ export class Hearing {
       );
     const sandboxed = Boolean(request.sandbox) || standing.config.sandbox.enabled;
     const needsProtection = sandboxed || request.mode !== 'bypass' || ceiling?.mode;
-    const [rules, protectedPaths, settingsPaths] = await Promise.all([
+    const names = [...PROJECT_NAMES, ...PROTECTED_NAMES.map((name) => `~/${name}`)];
+    const [rules, places, settingsPaths] = await Promise.all([
       inForce([...standing.rules, ...sent], facts.dir, court),
-      linked(needsProtection ? PROTECTED_NAMES : []),
+      linked(needsProtection ? names : []),
       linked([PROJECT_FILE, parentOf(PROJECT_FILE)]),
     ]);
+    // The owner chose to work here, also if that is below `~/.claude`.
+    const protectedPaths = places.filter((place) => !isWithin(place, ceiling ? own : facts.dir));
     const policy = {
       mode: request.mode,
       rules,

@@ -6,17 +6,13 @@ import type { Confinement, Gate } from './gate.ts';
 import { matchesUrl, namesOneHost, speaksForItself } from './host-patterns.ts';
 import { isWithin, joinPath } from './paths.ts';
 import type { Policy, RuleInForce } from './policy.ts';
-import { PROTECTED_NAMES } from './protected.ts';
+import { PROJECT_NAMES } from './protected.ts';
 import { catchesPath, catchesUrl, isAboutWrites, urlOf } from './restrictions.ts';
 import { isAboutHosts } from './rules.ts';
 import type { Subject } from './subject.ts';
 
 /** Git must be able to commit, so of `.git` only what runs code is closed. */
-const CLOSED_TO_COMMANDS = [
-  ...PROTECTED_NAMES.filter((name) => name !== '.git'),
-  '.git/hooks',
-  '.git/config',
-];
+const CLOSED_TO_COMMANDS = [...PROJECT_NAMES.filter((name) => name !== '.git'), '.git/hooks', '.git/config'];
 
 /** `isApproved`: it runs only on the owner's answer. */
 export function openGate(subject: Subject, policy: Policy, config: Config, isApproved: boolean): Gate {

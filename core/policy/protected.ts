@@ -1,9 +1,8 @@
 import { shownPath } from './paths.ts';
 
-/** Files and folders whose content some program runs, or takes its orders from, without being asked to. */
-export const PROTECTED_NAMES: readonly string[] = [
+/** Those of the protected names that take effect in a project. */
+export const PROJECT_NAMES: readonly string[] = [
   '.git',
-  '.gitconfig',
   '.githooks',
   '.husky',
   '.pre-commit-config.yaml',
@@ -15,6 +14,12 @@ export const PROTECTED_NAMES: readonly string[] = [
   '.envrc',
   '.npmrc',
   '.yarnrc.yml',
+];
+
+/** Files and folders whose content some program runs, or takes its orders from, without being asked to. */
+export const PROTECTED_NAMES: readonly string[] = [
+  ...PROJECT_NAMES,
+  '.gitconfig',
   '.ssh',
   '.profile',
   '.bashrc',

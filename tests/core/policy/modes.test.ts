@@ -1,5 +1,6 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { MODES } from '../../../core/policy/modes.ts';
+import { sandbox } from '../../../node/machine/sandbox/sandbox.ts';
 import { bash, court, read, write } from './rig.ts';
 
 test.each([
@@ -70,4 +71,33 @@ test("a ceiling that asks is not lifted by the session's mode, rules or trust, b
   expect((await c.call(bash('make install'), { mode: 'bypass' })).text).toContain(
     c.path('../home/settings.json'),
   );
+});
+
+test('the file that a shell profile links to is protected, in a repository of dotfiles', async () => {
+  const c = court();
+  c.write('../user/keep', '');
+  c.link('../user/.zshrc', c.path('zsh/rc'));
+  vi.stubEnv('HOME', c.path('../user'));
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const verdicts = ['zsh/rc', 'zsh/notes'].map((path) => c.verdict(write(path), { mode: 'accept-edits' }));
+  expect(await Promise.all(verdicts)).toEqual(['ask', 'allow']);
+});
+
+test('a sandbox that cannot start is said so and asked about, in every mode that asks', async () => {
+  const c = court();
+  const problem = vi.spyOn(sandbox, 'problem').mockResolvedValue('bubblewrap is not installed.');
+  onTestFinished(() => problem.mockRestore());
+  const asked = await c.call(bash('touch a'), { mode: 'bypass', sandbox: true, allow: ['bash'] });
+  expect(asked).toMatchObject({
+    reason: expect.stringMatching(/unconfined.*bubblewrap is not installed/),
+    offers: [],
+  });
+  expect(await c.verdict(bash('touch a'), { mode: 'dont-ask', sandbox: true })).toBe('deny');
+
+  // An approval of the confined command is none of the unconfined one.
+  problem.mockResolvedValueOnce(undefined);
+  const { digest } = await c.call(bash('touch a'), { sandbox: true });
+  expect(await c.verdict(bash('touch a'), { sandbox: true, approval: digest })).toBe('ask');
+  await c.run(...bash('touch a'), { sandbox: true, approval: asked.digest });
+  expect(c.exists('a')).toBe(true);
 });
