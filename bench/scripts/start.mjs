@@ -13,9 +13,9 @@ const REST_MS = 400;
 
 const median = (times) => times.toSorted((a, b) => a - b)[times.length >> 1];
 
-async function timed(task) {
+function timed(task) {
   const began = performance.now();
-  await task();
+  task();
   return performance.now() - began;
 }
 
@@ -39,6 +39,12 @@ async function loadEngine(folder) {
 
 /** A script is timed from `run` until its first tool call reaches the host. */
 export async function startTimes(scratch) {
+  // Node goes first: a fork is slower from a process that has the engine's threads, and slows them in turn.
+  // An empty environment keeps NODE_OPTIONS from slowing it.
+  const node = Array.from({ length: RUNS }, () =>
+    timed(() => execFileSync(process.execPath, ['-e', '0'], { env: {}, stdio: 'ignore' })),
+  );
+
   const { nodeScriptEngine, SCRIPT_PRESETS, scriptToolNames } = await loadEngine(join(scratch, 'engine'));
   async function script() {
     let calledAt;
@@ -55,12 +61,7 @@ export async function startTimes(scratch) {
   }
 
   const cold = await script();
-  const [warm, node] = [[], []];
-  while (warm.length < RUNS) {
-    await sleep(REST_MS);
-    // Both are timed while no thread is starting. An empty environment keeps NODE_OPTIONS from slowing Node.
-    node.push(await timed(() => execFileSync(process.execPath, ['-e', '0'], { env: {}, stdio: 'ignore' })));
-    warm.push(await script());
-  }
+  const warm = [];
+  while (warm.length < RUNS) warm.push(await sleep(REST_MS).then(script));
   return { cold, warm: median(warm), node: median(node), runs: RUNS };
 }
