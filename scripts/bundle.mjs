@@ -56,3 +56,14 @@ export async function bundleScriptThread(outdir) {
     outdir,
   });
 }
+
+/** Writes reader-thread.js, which parses what the web tools fetch, and a chunk for PDFs. */
+export async function bundleReaderThread(outdir) {
+  await build({
+    ...FOR_NODE,
+    entryPoints: { 'reader-thread': 'node/machine/web/reading/thread.ts' },
+    chunkNames: 'reader-[hash]',
+    splitting: true,
+    outdir,
+  });
+}

@@ -1,9 +1,11 @@
 import { createReadStream } from 'node:fs';
+import { normalizeBaseUrl } from '../../core/models/base-url.ts';
 import { factsOf, maskKey } from '../../core/models/key-health.ts';
 import { LOGIN_PROVIDERS } from '../../core/models/oauth.ts';
 import {
   baseUrlOf,
   checkKey,
+  type Probe,
   PROVIDER_NAMES,
   providerHint,
   providerOf,
@@ -11,6 +13,8 @@ import {
 import { MAX_REQUESTS_PER_MINUTE } from '../../core/models/rate-limit.ts';
 import { LanyardError, messageOf } from '../../core/util/errors.ts';
 import { lanyardHome } from '../home.ts';
+import { BRAVE } from '../machine/web/search/brave-account.ts';
+import { checkBraveKey, probeBrave } from '../machine/web/search/brave.ts';
 import { addressInEnvironment } from '../models/access.ts';
 import { probe } from '../models/machine-models.ts';
 import { counted } from '../models/units.ts';
@@ -58,10 +62,9 @@ export const add = defineCommand({
     const vault = new Vault(lanyardHome(), askPassphrase);
     const old = vault.find(name);
     const kept = old?.provider === provider ? old : undefined;
-    const baseUrl = baseUrlOf({
-      provider,
-      baseUrl: flags['base-url'] ?? kept?.baseUrl ?? addressInEnvironment(provider),
-    });
+    const service = serviceNamed(provider);
+    const baseUrl = service.addressOf(flags['base-url'] ?? kept?.baseUrl);
+    if (provider === BRAVE.name && flags.rpm !== undefined) throw usage('--rpm is for providers of models.');
     const requestsPerMinute =
       integerOf('rpm', flags.rpm, 1, MAX_REQUESTS_PER_MINUTE) ?? kept?.requestsPerMinute;
     if (old && !flags.replace)
@@ -72,10 +75,10 @@ export const add = defineCommand({
     if (!flags['no-key']) await vault.unlock();
 
     const { key, secret, facts } = await obtain(flags, provider, name);
-    if (key) checkKey(provider, key);
+    if (key) service.checkKey(key);
     const found = flags['no-probe']
       ? undefined
-      : await probe({ provider, baseUrl }, key).catch((error: unknown) => {
+      : await service.probe(baseUrl, key).catch((error: unknown) => {
           throw new LanyardError(
             'failed',
             `${messageOf(error)}\nNothing was stored. --no-probe stores it untried.`,
@@ -96,7 +99,9 @@ export const add = defineCommand({
     );
 
     const tried = found
-      ? `It works, and reaches ${counted(found.models.length, 'model')}.`
+      ? provider === BRAVE.name
+        ? 'It works. To search with it, set webSearch.provider to brave.'
+        : `It works, and reaches ${counted(found.models.length, 'model')}.`
       : 'It has not been tried.';
     say(`Added ${bold(name)}${facts.masked ? ` (${facts.masked})` : ''} for ${baseUrl}. ${tried}`);
     if (expiry !== undefined && expiry < Date.now())
@@ -108,9 +113,35 @@ export const add = defineCommand({
   },
 });
 
+/** What a key opens: a provider of models, or the search service. */
+interface Service {
+  label: string;
+  needsKey: boolean;
+  addressOf(given?: string): string;
+  checkKey(key: string): void;
+  probe(baseUrl: string, key?: string): Promise<Probe>;
+}
+
+function serviceNamed(provider: string): Service {
+  if (provider === BRAVE.name) {
+    return {
+      ...BRAVE,
+      addressOf: (given) => normalizeBaseUrl(given ?? BRAVE.defaultBaseUrl),
+      checkKey: checkBraveKey,
+      probe: (baseUrl, key = '') => probeBrave({ baseUrl, key }).then(() => ({ models: [] })),
+    };
+  }
+  return {
+    ...providerOf(provider),
+    addressOf: (given) => baseUrlOf({ provider, baseUrl: given ?? addressInEnvironment(provider) }),
+    checkKey: (key) => checkKey(provider, key),
+    probe: (baseUrl, key) => probe({ provider, baseUrl }, key),
+  };
+}
+
 /** What was typed is not quoted, since it may be the key. */
 function providerNamed(typed: string): string {
-  const names = PROVIDER_NAMES.filter((name) => name !== 'local');
+  const names = [...PROVIDER_NAMES.filter((name) => name !== 'local'), BRAVE.name];
   const provider = names.find((name) => name === typed.trim().toLowerCase());
   if (provider) return provider;
   throw usage(
@@ -140,10 +171,11 @@ async function obtain(
   if (given.length > 1) throw usage(`Give only one of --${given.join(' and --')}.`);
   if (!flags.login && (flags['login-site'] ?? flags['client-id']) !== undefined)
     throw usage('--login-site and --client-id need --login.');
-  const { label, needsKey } = providerOf(provider);
+  const { label, needsKey } = serviceNamed(provider);
   const { command } = flags;
 
   if (flags.login) {
+    if (provider === BRAVE.name) throw usage(`${label} has no sign-in. Give its key instead.`);
     const { logIn } = await import('../vault/loopback-login.ts');
     const login = await logIn(
       { provider, site: flags['login-site'], clientId: flags['client-id'] },

@@ -2,6 +2,8 @@ import { healthOf, type KeyHealth, maskKey } from '../../core/models/key-health.
 import { PROVIDER_NAMES, providerOf } from '../../core/models/providers.ts';
 import { hasCode, messageOf } from '../../core/util/errors.ts';
 import { lanyardHome } from '../home.ts';
+import { BRAVE } from '../machine/web/search/brave-account.ts';
+import { probeBrave } from '../machine/web/search/brave.ts';
 import { MachineModels } from '../models/machine-models.ts';
 import { dim, plain, say, warn } from '../terminal/print.ts';
 import { describeLock } from '../vault/master-key.ts';
@@ -41,9 +43,11 @@ export const list = defineCommand({
         [present, problem] = [hasCode(error, 'network'), messageOf(error)];
       }
       if (flags.probe && present) {
-        await models
-          .probe({ provider: stored.provider, key: stored.name })
-          .catch((error: unknown) => (problem = messageOf(error)));
+        const probed =
+          stored.provider === BRAVE.name
+            ? probeSearch(stored, key ?? '', vault)
+            : models.probe({ provider: stored.provider, key: stored.name });
+        await probed.catch((error: unknown) => (problem = messageOf(error)));
       }
       const account = vault.find(stored.name) ?? stored;
       const { name, provider, baseUrl, kind, masked, expiresAt, renews, refused, requestsPerMinute } =
@@ -70,11 +74,21 @@ export const list = defineCommand({
   },
 });
 
+async function probeSearch({ name, baseUrl }: Account, key: string, vault: Vault): Promise<void> {
+  try {
+    await probeBrave({ baseUrl, key });
+    await vault.note(name, { refused: undefined });
+  } catch (error) {
+    if (hasCode(error, 'auth')) await vault.note(name, { refused: true });
+    throw error;
+  }
+}
+
 function show(all: Listed[], { lock }: Vault): void {
   const rows = all.map(({ name, provider, baseUrl, kind, health, key, expiresAt, requestsPerMinute }) => {
     const notes = [
       { key: '', command: 'from a command', login: 'signed in', none: 'no key' }[kind],
-      baseUrl !== providerOf(provider).defaultBaseUrl && baseUrl,
+      baseUrl !== (provider === BRAVE.name ? BRAVE : providerOf(provider)).defaultBaseUrl && baseUrl,
       expiresAt && `until ${new Date(expiresAt).toLocaleDateString('sv')}`,
       requestsPerMinute && `${requestsPerMinute} requests a minute`,
     ];
@@ -85,7 +99,7 @@ function show(all: Listed[], { lock }: Vault): void {
   say(rows.length ? table(rows) : 'No key is stored. Add one with `lanyard auth add PROVIDER`.');
   if (lock) say(dim(`The vault is encrypted with ${describeLock(lock)}.`));
   const variables = new Set(PROVIDER_NAMES.flatMap((provider) => providerOf(provider).keyVariables));
-  const set = [...variables].filter((variable) => process.env[variable]?.trim());
+  const set = [...variables, BRAVE.keyVariable].filter((variable) => process.env[variable]?.trim());
   if (set.length) say(dim(`In the environment, for where no key is stored: ${set.join(', ')}.`));
   for (const { name, problem } of all) if (problem) warn(`${name}: ${problem}`);
 }

@@ -5,6 +5,7 @@ import type { Place } from '../../core/models/providers.ts';
 import { ignore } from '../../core/util/async.ts';
 import { type Clock, sleep, systemClock } from '../../core/util/clock.ts';
 import { LanyardError } from '../../core/util/errors.ts';
+import { BRAVE } from '../machine/web/search/brave-account.ts';
 import { ambientKey } from '../providers/ambient.ts';
 import type { Vault } from '../vault/vault.ts';
 import { findGgufModels, type GgufModel } from './gguf-files.ts';
@@ -113,7 +114,8 @@ export class Offers {
   }
 
   async #stored(): Promise<Offer[]> {
-    const lists = this.options.vault.accounts.map(async ({ name, provider, baseUrl, kind, models }) => {
+    const accounts = this.options.vault.accounts.filter(({ provider }) => provider !== BRAVE.name);
+    const lists = accounts.map(async ({ name, provider, baseUrl, kind, models }) => {
       if (kind === 'none') return this.#served({ provider, baseUrl }, false);
       // A command may ask its owner for a fingerprint, which a list is not worth.
       if (kind !== 'command') this.#relist({ provider, key: name });

@@ -1,11 +1,11 @@
 // `fetch` on node:http. Node's own ignores proxies, and gives up on a model that is silent for 300 seconds.
-import http, { type IncomingMessage } from 'node:http';
+import http, { type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import { pipeline, type Readable } from 'node:stream';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import { ignore } from '../../core/util/async.ts';
 import { hasCode } from '../../core/util/errors.ts';
 import { version } from '../../package.json';
-import { explained, onProxyRefusal, proxyRefusal, type Route, routeTo } from './route.ts';
+import { type Dial, explained, onProxyRefusal, proxyRefusal, type Route, routeTo } from './route.ts';
 
 export interface Init {
   method?: string;
@@ -16,7 +16,7 @@ export interface Init {
 
 const CONNECT_MS = 30_000;
 const MAX_REDIRECTS = 10;
-const REDIRECTS = [301, 302, 303, 307, 308];
+export const REDIRECTS = [301, 302, 303, 307, 308];
 /** Statuses whose `Response` may not be given a body. */
 const NO_BODY = [204, 205, 304];
 
@@ -29,6 +29,25 @@ export async function netFetch(address: string, init: Init = {}): Promise<Respon
   } catch (error) {
     init.signal?.throwIfAborted();
     throw new TypeError('fetch failed', { cause: explained(error as Error, route) });
+  }
+}
+
+export interface Answer {
+  status: number;
+  headers: IncomingHttpHeaders;
+  /** Decompressed as it is read. */
+  body: Readable;
+}
+
+/** One request, for a server that may answer anything: a `Response` refuses some statuses. `signal` also ends the body. */
+export async function netRequest(url: URL, init: Init, dial?: Dial): Promise<Answer> {
+  const route = await routeTo(url, dial);
+  try {
+    const incoming = await send(url, route, init);
+    const body = decoded(incoming).on('error', ignore);
+    return { status: incoming.statusCode ?? 0, headers: incoming.headers, body };
+  } catch (error) {
+    throw explained(error as Error, route);
   }
 }
 
@@ -82,14 +101,17 @@ async function send(url: URL, route: Route, init: Init): Promise<IncomingMessage
     outgoing.once('close', () => {
       clearTimeout(late);
       signal?.removeEventListener('abort', abort);
+      // An answer that switches protocols ends the request with neither a response nor an error.
+      if (!isAnswered && !isFailed) reject(new Error('the connection closed with no answer'));
     });
-    let isAnswered = false;
+    let [isAnswered, isFailed] = [false, false];
     outgoing.once('response', (incoming) => {
       isAnswered = true;
       if (route.proxy && incoming.statusCode === 407) fail(proxyRefusal(route.proxy, 407));
       else resolve(incoming);
     });
     outgoing.on('error', (error) => {
+      isFailed = true;
       // The server had closed the idle connection just as it was used again.
       const isStale = !isAnswered && outgoing.reusedSocket && hasCode(error, 'ECONNRESET', 'EPIPE');
       if (isStale) resolve(send(url, route, init));

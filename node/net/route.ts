@@ -1,7 +1,8 @@
 // How every outgoing connection is made: through the proxy if there is one, and trusting the extra CAs.
 import { readFileSync } from 'node:fs';
 import { Agent, type ClientRequest } from 'node:http';
-import type { SecureContext } from 'node:tls';
+import type { Socket } from 'node:net';
+import type { ConnectionOptions, SecureContext } from 'node:tls';
 import { LanyardError } from '../../core/util/errors.ts';
 import { isSecure, proxyFor } from './proxy.ts';
 
@@ -17,9 +18,16 @@ const KEEP_ALIVE = { keepAlive: true, keepAliveMsecs: 30_000 };
 const agents = new Map<string, Promise<Agent>>();
 const contexts = new Map<string, SecureContext>();
 
-export async function routeTo(url: URL): Promise<Route> {
+export const portOf = ({ port, protocol }: URL): number => Number(port || (protocol === 'https:' ? 443 : 80));
+export const hostOf = ({ hostname }: URL): string => hostname.replace(/^\[|\]$/g, '');
+
+/** Opens the connection in place of a look-up of the name. A proxy makes its own. */
+export type Dial = () => Socket;
+
+export async function routeTo(url: URL, dial?: Dial): Promise<Route> {
   const proxy = proxyFor(url);
   const secureContext = isSecure(url) || proxy?.protocol === 'https:' ? await trust() : undefined;
+  if (dial && !proxy) return { options: { agent: await dialingAgent(url, dial), secureContext } };
   // A proxy that is given a plain request drops the upgrade, so a WebSocket always gets a tunnel.
   const tunnels = url.protocol !== 'http:';
   const name = JSON.stringify([proxy, isSecure(url), tunnels]);
@@ -30,6 +38,15 @@ export async function routeTo(url: URL): Promise<Route> {
 
 async function directAgent(url: URL): Promise<Agent> {
   return isSecure(url) ? new (await import('node:https')).Agent(KEEP_ALIVE) : new Agent(KEEP_ALIVE);
+}
+
+/** It keeps no connection: the next request may be allowed other addresses. */
+async function dialingAgent(url: URL, dial: Dial): Promise<Agent> {
+  if (!isSecure(url)) return Object.assign(new Agent(), { createConnection: dial });
+  const [https, tls] = await Promise.all([import('node:https'), import('node:tls')]);
+  return Object.assign(new https.Agent(), {
+    createConnection: (options: ConnectionOptions) => tls.connect({ ...options, socket: dial() }),
+  });
 }
 
 async function proxyAgent(proxy: URL, tunnels: boolean, secureContext?: SecureContext): Promise<Agent> {

@@ -54,6 +54,9 @@ const LOCKING = {
   onCompromised: ignore,
 };
 
+/** By the lock's id. The owner types the passphrase once, for the models and the web tools alike. */
+const unlocked = new Map<string, Buffer>();
+
 const purposeOf = ({ name, provider, baseUrl }: Account): string =>
   JSON.stringify(['lanyard/vault/secret/1', name, provider, baseUrl]);
 const isNamed = (account: Account, name: string): boolean =>
@@ -194,9 +197,14 @@ export class Vault {
 
   #keyOf(lock: Lock): Promise<Buffer> {
     if (this.#opened?.id === lock.id) return this.#opened.key;
+    const known = unlocked.get(lock.id);
+    if (known) return Promise.resolve(known);
     const key = openMasterKey(this.#folder, lock, () => this.#passphrase());
     this.#opened = { id: lock.id, key };
-    key.catch(() => (this.#opened = undefined));
+    key.then(
+      (opened) => lock.keeper === 'passphrase' && unlocked.set(lock.id, opened),
+      () => (this.#opened = undefined),
+    );
     return key;
   }
 

@@ -1,9 +1,6 @@
 // Names under .test exist only for the test's own proxy, which leads every one of them to a server on the loopback.
-import { execFileSync } from 'node:child_process';
-import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
-import { connect as dial, createServer as createTcpServer, type Socket } from 'node:net';
-import { createServer as createTlsServer } from 'node:tls';
+import { createServer as createTcpServer } from 'node:net';
 import { gzipSync } from 'node:zlib';
 import { afterEach, expect, test, vi } from 'vitest';
 import { WebSocketServer } from 'ws';
@@ -14,56 +11,11 @@ import { connect } from '../../../node/net/websocket.ts';
 import { lanyard, LINK } from '../../support/command.ts';
 import { openRelay } from '../../support/network.ts';
 import { playedModel, say } from '../../support/played-model.ts';
-import { listen, passTo, serveHttp } from '../../support/servers.ts';
+import { listen, serveHttp } from '../../support/servers.ts';
 import { tempFolder, until } from '../../support/world.ts';
+import { openProxy, ownCertificate, secured, splice } from './middlemen.ts';
 
 afterEach(() => void (vi.unstubAllEnvs(), vi.useRealTimers()));
-
-function ownCertificate() {
-  const folder = tempFolder();
-  const make = (name: string, ...more: string[]) => {
-    const args = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=${name} -keyout ${name}.key -out ${name}.pem`;
-    execFileSync('openssl', [...args.split(' '), ...more], { cwd: folder.dir, stdio: 'pipe' });
-  };
-  make('ca');
-  make('leaf', '-CA', 'ca.pem', '-CAkey', 'ca.key', '-addext', 'subjectAltName=DNS:work.test,IP:127.0.0.1');
-  return { ca: folder.path('ca.pem'), tls: { key: folder.read('leaf.key'), cert: folder.read('leaf.pem') } };
-}
-
-function splice(near: Socket, port: number | string) {
-  const far = dial(Number(port), '127.0.0.1').on('error', () => near.destroy());
-  near
-    .on('close', () => far.destroy())
-    .pipe(far)
-    .pipe(near);
-}
-
-/** TLS, with a CA of its own, in front of a plain server. */
-async function secured(target: string) {
-  const { ca, tls } = ownCertificate();
-  const server = createTlsServer(tls, (socket) =>
-    splice(
-      socket.on('error', () => {}),
-      new URL(target).port,
-    ),
-  );
-  return { ca, port: await listen(server) };
-}
-
-async function openProxy(port: number | string, login?: string) {
-  const asked: string[] = [];
-  const wanted = login && `Basic ${btoa(login)}`;
-  const server = createServer((request, response) => {
-    asked.push(`${request.method} ${request.url}`);
-    passTo(`http://127.0.0.1:${port}`)(request, response);
-  }).on('connect', ({ url, headers }, socket: Socket) => {
-    asked.push(`CONNECT ${url}`);
-    if (headers['proxy-authorization'] !== wanted) return void socket.end('HTTP/1.1 407 Who?\r\n\r\n');
-    socket.write('HTTP/1.1 200 OK\r\n\r\n');
-    splice(socket, port);
-  });
-  return { host: `127.0.0.1:${await listen(server)}`, asked };
-}
 
 test.each([
   ['https://a.test', { HTTPS_PROXY: 'upper:1', https_proxy: 'lower:1' }, 'http://lower:1/'],
