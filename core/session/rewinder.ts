@@ -156,7 +156,7 @@ export class Rewinder {
     }
   }
 
-  /** This is the owner's own act, so what the machine would ask them is answered. What it refuses is refused. */
+  /** This is the owner's own act, so what the machine would ask is answered. What its ceiling or rules refuse is refused. */
   async #call<Value>(
     { node, dir }: Place,
     lease: number,
@@ -167,7 +167,7 @@ export class Rewinder {
     const target = await this.host.machines.target(node);
     const hooks = { signal: this.signal };
     const name = { id: randomHex(32), session: this.session.id, lease };
-    const request: CallRequest = { ...name, tool, input, node, dir, mode: 'ask', want: 'value' };
+    const request: CallRequest = { ...name, tool, input, node, dir, mode: 'bypass', want: 'value' };
     let answer = await target.call(request, hooks);
     if (answer.status === 'ask') answer = await target.call({ ...request, approval: answer.digest }, hooks);
     if (answer.status === 'ask') throw new LanyardError('changed', 'The files changed just now. Try again.');

@@ -6,6 +6,7 @@ import { Rewinder } from '../../core/session/rewinder.ts';
 import { Session } from '../../core/session/session.ts';
 import { Transcript } from '../../core/session/transcript.ts';
 import type { Item } from '../../core/session/view.ts';
+import { worktreeAt } from '../../core/tools/git/worktree-place.ts';
 import { systemClock as clock } from '../../core/util/clock.ts';
 import { LanyardError } from '../../core/util/errors.ts';
 import { lanyardHome } from '../home.ts';
@@ -68,7 +69,9 @@ export const rewind = defineCommand({
 
 async function sessionOf(store: FileSessions, flags: Flags): Promise<Session> {
   const dir = folderOf(flags.dir);
-  const id = flags.session === undefined ? store.latestIn(dir) : findSession(store, flags.session);
+  const latest = (): string | undefined =>
+    store.latestIn(dir) ?? store.latestIn(worktreeAt(dir)?.home ?? dir);
+  const id = flags.session === undefined ? latest() : findSession(store, flags.session);
   if (!id) throw usage(`No session was begun in ${dir}. Go to its folder, or name it with --session.`);
   const session = await Session.open(store, clock, id);
   const driver = session.progress.working && store.driverOf(id);

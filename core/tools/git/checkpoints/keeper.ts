@@ -9,12 +9,12 @@ import { describe } from './describe.ts';
 import type { ProjectDisk, Shelf } from './parts.ts';
 import { type Plan, planFor, visible } from './plan.ts';
 import { apply, changedMeanwhile, secure } from './restore.ts';
-import { filledIn, foldersAbove, type Snapshot } from './snapshot.ts';
+import { filledIn, foldersAbove, pathsOf, type Snapshot } from './snapshot.ts';
 import { Store } from './store.ts';
 import { type Surroundings, Survey } from './survey.ts';
-import { keepWarning, leftNotes, partialNote } from './wording.ts';
+import { keepWarning, leftNotes, partialNote, uncoveredWarning } from './wording.ts';
 
-const REMEMBERED = 1000;
+const REMEMBERED = 200;
 
 export interface KeeperOptions {
   disk: ProjectDisk;
@@ -34,9 +34,12 @@ interface Prospect {
 export class Keeper implements Checkpoints {
   readonly #around: Surroundings;
   readonly #shelf: Shelf;
-  /** Checkpoints that need no more work. One that failed is among them: a second try would keep a turn's middle. */
-  readonly #settled = new Set<string>();
-  readonly #warned = new Set<string>();
+  /**
+   * Checkpoints that need no more work, each with the paths that it passed over as ignored.
+   * One that failed is among them: a second try would keep the middle of a turn.
+   */
+  readonly #settled = new Map<string, Set<string>>();
+  readonly #warned = new Map<string, true>();
 
   constructor({ disk, shelf, clock = systemClock, limits: chosen }: KeeperOptions) {
     const limits = { ...CHECKPOINT_LIMITS, ...chosen };
@@ -46,16 +49,20 @@ export class Keeper implements Checkpoints {
 
   keep: Checkpoints['keep'] = async (moment, signal) => {
     const name = await this.#nameOf(moment, moment.turn);
-    if (this.#settled.has(name)) return undefined;
-    const warning = await this.#shelf
-      .alone(async () => (this.#settled.has(name) ? undefined : this.#keep(name, moment, signal)), signal)
-      .catch((error: unknown) => {
-        signal.throwIfAborted();
-        remember(this.#settled, name);
-        const cause = messageOf(error).replace(/\.$/, '');
-        return `No checkpoint could be made, so this turn's changes to files cannot be rewound: ${cause}.`;
-      });
-    return warning && remember(this.#warned, `${moment.session} ${warning}`) ? warning : undefined;
+    const attempt = async (): Promise<string | undefined> =>
+      this.#settled.has(name) ? undefined : this.#keep(name, moment, signal);
+    const made = this.#settled.has(name)
+      ? undefined
+      : await this.#shelf.alone(attempt, signal).catch((error: unknown) => {
+          signal.throwIfAborted();
+          remember(this.#settled, name, new Set());
+          const cause = messageOf(error).replace(/\.$/, '');
+          return `No checkpoint could be made, so this turn's changes to files cannot be rewound: ${cause}.`;
+        });
+    const news = [made, uncoveredWarning(moment, this.#settled.get(name))].filter(
+      (warning) => warning && remember(this.#warned, `${moment.session} ${warning}`, true),
+    );
+    return news.join(' ') || undefined;
   };
 
   preview: Checkpoints['preview'] = (span, mayRead, signal) =>
@@ -104,7 +111,7 @@ export class Keeper implements Checkpoints {
       await store.save(name, snapshot);
     } else {
       if (!earlier) await store.copy(await this.#nameOf(moment), name);
-      remember(this.#settled, name);
+      remember(this.#settled, name, new Set(pathsOf(snapshot, 'ignored')));
     }
     // The checkpoint is made, whatever becomes of the housekeeping.
     await store.pruneIfDue().catch(() => {});
@@ -148,8 +155,8 @@ export class Keeper implements Checkpoints {
 }
 
 /** Says whether it was news. */
-function remember(known: Set<string>, key: string): boolean {
+function remember<Value>(known: Map<string, Value>, key: string, value: Value): boolean {
   if (known.has(key)) return false;
-  if (known.add(key).size > REMEMBERED) known.delete(known.values().next().value as string);
+  if (known.set(key, value).size > REMEMBERED) known.delete(known.keys().next().value as string);
   return true;
 }

@@ -30,6 +30,9 @@ export const hasContent = (entry?: Entry): entry is Content =>
 export const isSkipped = (entry?: Entry): entry is Skipped =>
   entry?.kind === 'ignored' || entry?.kind === 'large' || entry?.kind === 'unreadable';
 
+export const pathsOf = ({ entries }: Snapshot, kind: Entry['kind']): string[] =>
+  [...entries].flatMap(([path, entry]) => (entry.kind === kind ? path : []));
+
 /** The folders on the way to a path, outermost first. */
 export function foldersAbove(path: string): string[] {
   const parent = parentOf(path);

@@ -1,8 +1,11 @@
 // What the owner is told of all that a checkpoint does not cover.
+import { isWithin, shownPath } from '../../../policy/paths.ts';
 import { figure } from '../../wording.ts';
 import type { CheckpointLimits } from '../limits.ts';
+import type { Moment } from '../machine.ts';
+import { worktreeAt } from '../worktree-place.ts';
 import type { Obstacle } from './plan.ts';
-import type { Snapshot } from './snapshot.ts';
+import { foldersAbove, pathsOf, type Snapshot } from './snapshot.ts';
 
 const NAMED = 5;
 
@@ -32,9 +35,7 @@ export function partialNote(dir: string, why: Snapshot['partial'], limits: Check
 }
 
 export function keepWarning(dir: string, snapshot: Snapshot, limits: CheckpointLimits): string | undefined {
-  const pathsOf = (kind: string): string[] =>
-    [...snapshot.entries].flatMap(([path, entry]) => (entry.kind === kind ? path : []));
-  const [large, unreadable] = [pathsOf('large'), pathsOf('unreadable')];
+  const [large, unreadable] = [pathsOf(snapshot, 'large'), pathsOf(snapshot, 'unreadable')];
   const sizes = `${megabytes(limits.fileBytes)} a file and ${megabytes(limits.folderBytes)} in all`;
   const sentences = [
     snapshot.partial && partialNote(dir, snapshot.partial, limits),
@@ -42,6 +43,20 @@ export function keepWarning(dir: string, snapshot: Snapshot, limits: CheckpointL
     unreadable.length && `Rewind does not cover ${listed(unreadable)}, which could not be read.`,
   ];
   return sentences.filter(Boolean).join(' ') || undefined;
+}
+
+/** Of a write that the checkpoint does not reach. */
+export function uncoveredWarning({ dir, paths = [] }: Moment, ignored?: Set<string>): string | undefined {
+  // Leaving a worktree names a folder around it, and changes nothing there.
+  if (paths.some((path) => !isWithin(dir, path) && !isWithin(path, dir)))
+    return `Rewind does not cover files outside ${dir}.`;
+  // A worktree gets checkpoints of its own.
+  const steps = paths
+    .filter((path) => isWithin(dir, path) && !worktreeAt(`/${shownPath(dir, path)}`))
+    .map((path) => `/${shownPath(dir, path)}`)
+    .flatMap((path) => [...foldersAbove(path), path]);
+  const passedOver = steps.find((step) => ignored?.has(step));
+  return passedOver && `Rewind does not cover ${shown(passedOver)}, which git ignores.`;
 }
 
 export function leftNotes(left: Map<string, Obstacle>): string[] {

@@ -139,6 +139,14 @@ test('what is too large is named once, and again at the rewind, and is never del
   expect(it.read('grows')).toBe('twelve bytes');
 });
 
+test('a write that no checkpoint reaches is warned of, once', async () => {
+  const it = kept({ '.gitignore': 'out/\n.worktrees/\n', 'out/a': '1', '.worktrees/w/a': '1' });
+  expect(await it.keep('t', 'new', '.worktrees/w', '..')).toBeUndefined();
+  expect(await it.keep('t', 'out/b')).toBe('Rewind does not cover out, which git ignores.');
+  expect(await it.keep('t', '../other')).toMatch(/files outside/);
+  expect(await it.keep('u', 'out/a')).toBeUndefined();
+});
+
 test.each(['home', 'crowded'])('in a %s folder, only what the file tools name is kept', async (kind) => {
   const it = kept(
     { a: '1', b: '1', 'private/key': 'the secret' },

@@ -127,3 +127,15 @@ test('outside a repository, and in one with no commit, the error says what to do
   git(it.dir, 'init', '-q');
   expect(await it.text('enter_worktree', { name: 'a' })).toMatch(/no commit yet/);
 });
+
+test("a rule that denies a file of the project denies a worktree's copy of it, from either side", async () => {
+  const it = repository();
+  it.write('.lanyard/settings.json', '{ "permissions": { "deny": ["file_read(src/**)"] } }');
+  await it.enter();
+  const read = async (path: string, dir: string) => (await it.call('file_read', { path }, { dir })).status;
+  expect([
+    await read('src/a.txt', it.tree),
+    await read('../../src/a.txt', it.tree),
+    await read('.worktrees/fix/src/a.txt', it.dir),
+  ]).toEqual(['denied', 'denied', 'denied']);
+});
