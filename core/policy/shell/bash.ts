@@ -15,6 +15,7 @@ import {
 import { ANY_WORD, type Arg, HOLE, joined, literal, programOf, setOf } from './args.ts';
 import { expressionOf, isNumber, printsNumber } from './arithmetic.ts';
 import { hidesCode, isBashOnly } from './doubts.ts';
+import { READING_LIMITS } from './limits.ts';
 import type { Folder } from './mentions.ts';
 import type { Part, Reading } from './reading.ts';
 import { type Setting, Survey, Unreadable } from './survey.ts';
@@ -31,6 +32,11 @@ const FOREIGN = /^(zsh|fish|t?csh|m?ksh|pwsh)$/;
 export function readBash(command: string): Reading {
   const survey: Survey = new Survey((text, setting) => {
     survey.spend('characters', text.length);
+    if ((text.match(/<<|\$\(/g)?.length ?? 0) > READING_LIMITS.openers) {
+      throw new Unreadable(
+        `It has over ${READING_LIMITS.openers.toLocaleString('en-US')} here-documents and substitutions.`,
+      );
+    }
     if (FOREIGN.test(setting.shell) && /[$(\\{]|(^|\s)=|\b(repeat|and|or|not|begin)\s/.test(text))
       survey.unknown(text);
     new Walk(survey, text).visit(parse(text), setting);
@@ -274,9 +280,11 @@ class Walk {
       survey.assign(item.name, assigned(item), node.name !== undefined, setting, values.every(isNumber));
     }
     if (!node.name) return;
-    const args = [node.name, ...node.args].flatMap((word) =>
-      word.type === 'Word' ? argsOf(word) : [literal(`${word.name}=${assigned(word).shape}`)],
-    );
+    const args = [node.name, ...node.args].flatMap((word) => {
+      const words = word.type === 'Word' ? argsOf(word) : [literal(`${word.name}=${assigned(word).shape}`)];
+      survey.spend('words', words.length);
+      return words;
+    });
     const input = { ...(this.#inputOf(node.redirects) ?? setting.input), downloaded };
     survey.program(args, this.#textOf(node), { ...setting, input });
   }

@@ -1,5 +1,5 @@
 // Tools that have a job of their own, and can also be told to run a command.
-import { type Arg, joined, literal, tableOf } from './args.ts';
+import { type Arg, isKnown, joined, literal, tableOf } from './args.ts';
 import { readOptions, valuesOf } from './options.ts';
 import { callback, program, script, type Start, UNSURE, type Wrapper } from './starts.ts';
 import { globalOptions } from './subcommands.ts';
@@ -11,11 +11,14 @@ function commandsAfter(args: Arg[], table: string, operands = 0): Start[] {
   const starts: Start[] = [];
   for (let left = args, tries = 0; tries < 8; tries++) {
     const { rest, unsure } = readOptions(left, table);
-    starts.push(...implied(program(rest.slice(operands))));
+    const command = rest.slice(operands);
+    // An unknown word that is probably an argument is a doubt, and no danger.
+    if (tries > 0 && command[0] && !isKnown(command[0])) break;
+    starts.push(...implied(program(command)));
     if (!unsure || rest.length < 2) return starts;
     left = rest.slice(1);
   }
-  return [...starts, UNSURE];
+  return [...starts, ...implied([UNSURE])];
 }
 
 const NPX = 'yqp:c:w: yes no quiet no-install package: call: workspace: shell-mode';

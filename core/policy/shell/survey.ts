@@ -1,6 +1,7 @@
 // Gathers a Reading, one program at a time, following each wrapper to what it starts.
 import { ANY_WORDS, type Arg, HOLE, isKnown, literal, programOf, setOf, shown, valueOf } from './args.ts';
-import { MAX_FOLDERS, READING_LIMITS } from './limits.ts';
+import { inlineCode, runsItsInput } from './interpreters.ts';
+import { MAX_FOLDERS, MAX_MENTIONS, READING_LIMITS } from './limits.ts';
 import { type Folder, isStream, namedBy, pathIn } from './mentions.ts';
 import { operandsOf } from './options.ts';
 import type { Mention, Part, Reading } from './reading.ts';
@@ -24,7 +25,6 @@ export class Unreadable extends Error {}
 
 const UNKNOWN_CODE = 'runs code that is not known before it runs';
 const DOWNLOADED_CODE = 'runs code straight from the network';
-const INTERPRETER = /^(python[\d.]*|node|deno|bun|perl|ruby|php|lua)$/;
 /** They can put a program where a later part starts it. */
 const MAKERS = setOf('cp mv ln install tee');
 const LIMIT_NAMES = {
@@ -83,8 +83,9 @@ export class Survey {
 
   mention(arg: Arg, effect: Mention['effect'], redirect = false): void {
     if (redirect && effect === 'writes') this.#made.add(baseOf(arg.shape));
+    this.spend('words', 1);
     for (const folder of this.folders) {
-      const path = pathIn(folder, arg);
+      const path = this.#mentions.size < MAX_MENTIONS ? pathIn(folder, arg) : undefined;
       if (path === '' || (path !== undefined && isStream(path))) continue;
       this.#mentions.set(`${effect} ${redirect} ${path ?? HOLE}`, { path, effect, redirect });
     }
@@ -108,6 +109,8 @@ export class Survey {
     if (affectsPrograms(name, exported)) this.#setsVariables = true;
     if (!value) return;
     this.evaluations.assign(name, isNumber || /^-?\d*$/.test(value.shape));
+    // Builtins such as `test` can be brought to evaluate a subscript.
+    if (/\w\[[^\]]{0,200}(\$\(|`)/.test(value.shape)) this.unknown(`${name}=${shown([value])}`);
     if (name === 'CDPATH' || name === 'HOME') this.mayBeIn([undefined]);
     if (isRunByBash(name)) this.unknown(`${name}=${shown([value])}`, UNKNOWN_CODE);
     if (holdsCommand(name) && value.shape)
@@ -127,25 +130,29 @@ export class Survey {
     const [first, ...args] = words;
     if (!first) return;
     this.spend('parts', 1);
-    this.spend('words', words.length);
+    if (setting.depth > 0) this.spend('words', words.length);
     // A lone tilde is the value of a variable.
     const name = /^~[^/]*$/.test(first.shape) ? literal(HOLE) : first;
     const all: [Arg, ...Arg[]] = [name, ...args];
     const program = programOf(name.shape);
-    const starts = startsOf(program, args);
+    const starts = [...startsOf(program, args), ...inlineCode(program, args, setting.input?.text)];
+    if (starts.length > READING_LIMITS.starts)
+      throw new Unreadable(`One of its programs starts over ${READING_LIMITS.starts} others.`);
     const transparent =
       TRANSPARENT.has(program) && isStandard(name.shape) && onlyPassesOn(program, args, starts);
+    const risk = transparent ? { risk: 'reads' as const } : riskOf(all);
+    const implied = risk.risk !== 'dangerous' && (setting.implied || transparent || isHarmless(all));
     const part: Part = {
       text,
       words: all.map(valueOf),
       wrapped: setting.depth > 0,
-      ...(transparent ? { risk: 'reads' } : riskOf(all)),
-      ...((setting.implied || transparent || isHarmless(all)) && { implied: true }),
+      ...risk,
+      ...(implied && { implied }),
       args: all,
       within: setting.within,
     };
-    if (setting.input?.downloaded && INTERPRETER.test(program) && readsCodeFromInput(args)) {
-      Object.assign(part, { risk: 'dangerous', why: DOWNLOADED_CODE });
+    if (setting.input?.downloaded && runsItsInput(program, args)) {
+      Object.assign(part, { risk: 'dangerous', why: DOWNLOADED_CODE, implied: false });
     }
     this.parts.push(part);
     this.#noteFiles(part, program, all, starts);
@@ -185,7 +192,9 @@ export class Survey {
         const { text: given, exact, downloaded } = setting.input ?? {};
         if (given)
           this.#script(given, text, { ...setting, shell: start.shell, input: undefined, within: [] });
-        return exact ? undefined : this.unknown(text, downloaded ? DOWNLOADED_CODE : UNKNOWN_CODE);
+        // These can take a bite out of the script that the shell is reading.
+        const isWhole = exact && !/\b(read|readarray|mapfile|dd|head)\b/.test(given?.shape ?? '');
+        return isWhole ? undefined : this.unknown(text, downloaded ? DOWNLOADED_CODE : UNKNOWN_CODE);
       }
       case 'file': {
         const [file, ...args] = start.args as [Arg, ...Arg[]];
@@ -202,7 +211,8 @@ export class Survey {
       case 'variable':
         return this.#assignWord(start.assignment, true, setting);
       case 'unsure':
-        return this.unknown(text);
+        this.unknown(text);
+        if (setting.implied) (this.parts.at(-1) as Part).implied = true;
     }
   }
 
@@ -281,8 +291,3 @@ function onlyPassesOn(program: string, args: Arg[], starts: Start[]): boolean {
     (program.endsWith('sh') ? /^-\w*[li]|^--login/ : undefined);
   return starts.every((start) => start.kind !== 'file') && !ownWords.some(({ shape }) => acts?.test(shape));
 }
-
-const readsCodeFromInput = (args: Arg[]): boolean =>
-  args.every((arg) => arg.shape.startsWith('-') && !/^-[cemp]/.test(arg.shape)) ||
-  args[0]?.shape === '-' ||
-  args.some((arg) => !isKnown(arg));

@@ -222,8 +222,7 @@ describe('network', () => {
 confined('--sandbox holds a command to the project and to the rules about files', async () => {
   const { dir, outside, names, git } = project({ 'secrets.txt': 'hunter2' });
   git('init', '-q');
-  const command =
-    'cat secrets.txt; touch ../beside made; mkdir -p .lanyard; touch .lanyard/settings.json; git status -s';
+  const command = 'cat secrets.txt; touch ../beside made; echo {} > .mcp.json; git status -s';
   outside.write('script.js', `return (await tools.bash(${JSON.stringify({ command })})).stdout;`);
   const flags = ['--dir', dir, '--mode', 'bypass', '--sandbox', '--deny', 'file_read(secrets.txt)'];
   const { stdout } = await lanyard(['script', outside.path('script.js'), ...flags], {

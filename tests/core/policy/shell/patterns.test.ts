@@ -18,6 +18,7 @@ test.each([
   ['npm test *', 'bash -c "npm test"'],
   ['npx tsc *', 'npx tsc --noEmit'],
   ['bash build.sh', 'bash build.sh'],
+  ['python *', `python -c 'import subprocess'`],
   ['sudo systemctl restart *', 'sudo systemctl restart web'],
   ['xargs grep *', 'xargs grep -l x'],
 ])('%j allows %j', async (pattern, command) => expect(await allowed([pattern], command)).toBe(true));
@@ -51,6 +52,7 @@ test.each([
   ['npm test *', 'sh npm test'],
   ['mkdir *', 'x="a[\\$(touch b)]"; mkdir $((x))'],
   ['sudo *', 'sudo touch a'],
+  ['uv run *', 'uv run rm -rf a'],
   ['sudo env *', 'sudo env touch a'],
   ['find *', 'find . -exec touch {} +'],
   ['git *', 'git -c core.pager="touch a" log'],

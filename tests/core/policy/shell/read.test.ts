@@ -103,6 +103,13 @@ describe('a rule against rm', () => {
       BASH_ENV=file bash -c ls
       sh -c '((ls))'
       zsh -c '=ls'
+      python3 -c 'import os; os.system("ls")'
+      node - <<'E'⏎require('child_process').execSync('ls')⏎E
+      awk 'BEGIN { system("ls") }'
+      awk '{ print | "sh" }' list
+      sed '1e ls' list
+      a=-v b='c[$(ls)]'; [ "$a" "$b" ]
+      bash <<'E'⏎read -n1⏎#ls⏎E
       if true; then`.replace('$\\{', '${'),
     ),
   )('cannot tell of %j', async (command) => expect(await denied('rm *', command)).toBe('maybe'));
@@ -128,6 +135,8 @@ describe('a rule against rm', () => {
       sudo -u rm ls
       bash -c 'echo "$1"' rm rm
       bash --version
+      python3 -c 'print(1)' && node -e '/a/.exec("a")'
+      awk -F'|' '$1 || $2 { print $1 }' list | sed -e 's/a/e/g'
       sh ./build.sh "$x"
       source .venv/bin/activate && pytest
       set -euo pipefail
@@ -187,6 +196,7 @@ describe('risk', () => {
     ['changes', 'git diff --output=x'],
     ['changes', 'git branch new'],
     ['changes', 'rm -f a'],
+    ['changes', 'uv run --no-sync pytest $FILES'],
     ['changes', 'chmod +x a'],
     ['changes', 'git push -u origin main'],
     ['changes', 'git restore --staged a'],
@@ -264,8 +274,10 @@ describe('limits', () => {
   test.each([
     ['programs', 'a;'.repeat(400_000), /over 10,000 programs/],
     ['wrappers', `${'env '.repeat(200_000)}ls`, /over/],
+    ['here-documents', `cat ${'<<E '.repeat(200_000)}`, /here-documents/],
+    ['words', `echo ${'{1..256} '.repeat(100_000)}`, /over 200,000 words/],
     ['evals', `${'eval '.repeat(40)}ls`, /over 32 wrappers/],
-    ['substitutions', `${'$('.repeat(100_000)}ls${')'.repeat(100_000)}`, /./],
+    ['substitutions', `${'$('.repeat(1000)}ls${')'.repeat(1000)}`, /./],
     ['subshells', `${'( '.repeat(100_000)}ls${' )'.repeat(100_000)}`, /./],
   ])('too many %s count as unread', async (_, command, problem) => {
     expect((await readCommand(command)).problem).toMatch(problem);
