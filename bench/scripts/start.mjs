@@ -8,8 +8,9 @@ import { bundleScriptThread } from '../../scripts/bundle.mjs';
 import { root } from '../../scripts/project.mjs';
 
 const RUNS = 21;
-/** Time for the spare thread to get ready. A model's next reply takes longer. */
-const REST_MS = 400;
+const LOOK_MS = 200;
+const IDLE_MICROSECONDS = 4000;
+const MAX_LOOKS = 25;
 
 const median = (times) => times.toSorted((a, b) => a - b)[times.length >> 1];
 
@@ -17,6 +18,16 @@ function timed(task) {
   const began = performance.now();
   task();
   return performance.now() - began;
+}
+
+/** Waits until this process is idle, which means that the spare thread is ready. */
+async function rested() {
+  for (let looks = 0; looks < MAX_LOOKS; looks++) {
+    const before = process.cpuUsage();
+    await sleep(LOOK_MS);
+    const { user, system } = process.cpuUsage(before);
+    if (user + system < IDLE_MICROSECONDS) return;
+  }
 }
 
 /** The command's own engine and thread, bundled as its build does. */
@@ -62,6 +73,6 @@ export async function startTimes(scratch) {
 
   const cold = await script();
   const warm = [];
-  while (warm.length < RUNS) warm.push(await sleep(REST_MS).then(script));
+  while (warm.length < RUNS) warm.push(await rested().then(script));
   return { cold, warm: median(warm), node: median(node), runs: RUNS };
 }

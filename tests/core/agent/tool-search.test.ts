@@ -60,6 +60,17 @@ test('a browser with only its own files is told of nothing that needs a node, ev
   expect(all).toContain('send_user_file');
 });
 
+test('a model that runs in such a browser is given no way to load more', async () => {
+  const { model, turn, host, session } = await rig();
+  const played = await host.model(session.settings.model);
+  Object.assign(host, { model: async () => played, machines: { ...host.machines, onlyFiles: true } });
+  model.play(say('One.'), say('Two.'));
+  await turn();
+  await session.note({ type: 'settings', change: { model: { provider: 'local', id: 'small' } } });
+  await turn();
+  expect(model.requests.map((request) => declared(request).at(-1))).toEqual(['tool_search', 'run_script']);
+});
+
 test('among hundreds of tools, a search finds the few that fit', async () => {
   const things = 'issue branch release label comment invoice customer payment channel message'.split(' ');
   const many = ['github', 'gitlab', 'stripe', 'slack', 'jira', 'linear'].flatMap((server) =>
