@@ -1,5 +1,5 @@
 // Where and when a session changed things from some point on, in branches that were left since too.
-import { exitWorktree } from '../tools/git/worktree-tools.ts';
+import { exitWorktree } from '../tools/git/exit-worktree.ts';
 import { machineTools } from '../tools/machine-tools.ts';
 import { type CallBody, callIdOf, type EventOf, type SessionEvent } from './events.ts';
 import type { Place } from './rewind.ts';

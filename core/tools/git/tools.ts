@@ -1,6 +1,8 @@
 import type { MachineTool } from '../machine-tool.ts';
+import { enterWorktree } from './enter-worktree.ts';
+import { exitWorktree } from './exit-worktree.ts';
+import { listWorktrees } from './list-worktrees.ts';
 import { rewindFiles, rewindPreview } from './rewind-tools.ts';
-import { enterWorktree, exitWorktree, listWorktrees } from './worktree-tools.ts';
 
 export const gitTools: readonly MachineTool[] = [enterWorktree, exitWorktree, listWorktrees];
 
