@@ -76,6 +76,8 @@ export class Rewinder {
       }
     }
 
+    if (conversation && failures.length) failures.push('So the conversation was not rewound.');
+
     const message = this.#messageOf(start);
     const unrestored = files
       ? files.filter(({ state }) => !state)

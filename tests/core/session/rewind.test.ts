@@ -126,7 +126,10 @@ test("the owner's own edits are marked, and one made after the preview stops the
 
   it.project.write('mine', 'final');
   const outcome = await it.rewinder.rewind({ to, conversation: true, files: places });
-  expect(outcome).toEqual({ text: '', failures: [expect.stringContaining('changed since the preview')] });
+  expect(outcome).toEqual({
+    text: '',
+    failures: [expect.stringContaining('changed since the preview'), 'So the conversation was not rewound.'],
+  });
   expect([it.project.read('a'), it.said()]).toEqual(['one\n', ['First.']]);
 });
 

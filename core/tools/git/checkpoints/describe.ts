@@ -43,6 +43,7 @@ async function diffOf(store: Store, { path, from, to }: Change): Promise<string>
   if (from.kind === 'file' && to.kind === 'file' && from.hash === to.hash)
     return `Its mode goes from ${from.mode.toString(8)} back to ${to.mode.toString(8)}.\n`;
   const [before, after] = [await textOf(store, from), (await textOf(store, to)) ?? ''];
+  if (!before && !after) return '';
   return (await unifiedDiff(shown(path), before, after)).toWellFormed();
 }
 
