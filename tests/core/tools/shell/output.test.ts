@@ -20,6 +20,10 @@ test('long output is kept whole in a private file that only its session may read
   expect(await m.text('file_read', { path: log, offset: 50_000, limit: 1 }, { mode: 'ask' })).toMatch(
     /50000\s+50000/,
   );
+  m.restart();
+  expect(await m.value('grep', { pattern: '^77777$', path: log }, { mode: 'plan' })).toMatchObject([
+    { line: 77777 },
+  ]);
   expect((await m.call('file_read', { path: log }, { session: 'other' })).status).toBe('denied');
 });
 
