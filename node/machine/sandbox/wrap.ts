@@ -30,6 +30,9 @@ export async function wrapForLinux(plan: Plan, proxy: Manager | undefined): Prom
     ...bounds.writable.flatMap((folder) => places.repositoryCode(folder)),
   ];
   const closed = [...new Set([...wanted, plan.ledger].map(toClose))];
+  if (unreadable.length + closed.length > SANDBOX_LIMITS.paths) {
+    throw new Error(`The rules match over ${SANDBOX_LIMITS.paths} files. Name their folders instead.`);
+  }
   // A folder that is closed needs nothing closed, or made, inside it.
   const unwritable = closed.filter(
     (path) =>
@@ -40,9 +43,6 @@ export async function wrapForLinux(plan: Plan, proxy: Manager | undefined): Prom
           bounds.writable.some((folder) => isWithin(folder, other)),
       ),
   );
-  if (unreadable.length + unwritable.length > SANDBOX_LIMITS.paths) {
-    throw new Error(`The rules match over ${SANDBOX_LIMITS.paths} files. Name their folders instead.`);
-  }
   await reserve(
     plan,
     unwritable.filter((path) => canBeMade(path, bounds.writable)),
