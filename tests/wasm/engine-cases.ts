@@ -177,7 +177,6 @@ export function engineCases(engine: () => ScriptEngine) {
       ['an error inside a function', 'function f() {\nthrow new Error("no");\n}\nf();', /no \(line 2\)$/],
       ['a failed call', 'await tools.echo();\nawait tools.fail();\nreturn 1;', /file\. \(line 2\)$/],
       ['an error after a BOM, a shebang and CRLF', '\uFEFF#!/bin/x\r\n1;\r\nnull.a;\r\n', /\(line 3\)$/],
-      ['endless recursion', '1;\nconst f = () => f() + 1;\nf();', /stack limit.*\(line 2\)$/],
       ['an error after lone CRs', '// one\r// two\rnull.a;', /\(line 3\)$/],
     ])('%s names its line', async (_, code, reason) => {
       expect(await reasonOf(code)).toMatch(reason);

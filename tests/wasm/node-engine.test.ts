@@ -5,11 +5,24 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
 import { expect, onTestFinished, test } from 'vitest';
+import { SCRIPT_PRESETS } from '../../core/tools/script-engine.ts';
 import { nodeScriptEngine } from '../../node/scripts/engine.ts';
 import { bundleScriptThread } from '../../scripts/bundle.mjs';
 import { engineCases } from './engine-cases.ts';
 
 engineCases(nodeScriptEngine);
+
+// In Chromium the worker's own stack runs out first, which leaves no trace of the script.
+test('endless recursion names its line', async () => {
+  const { output } = await nodeScriptEngine().run({
+    code: '1;\nconst f = () => f() + 1;\nf();',
+    tools: [],
+    limits: SCRIPT_PRESETS.default,
+    signal: new AbortController().signal,
+    call: async () => null,
+  });
+  expect(output).toMatch(/stack limit.*\(line 2\)$/);
+});
 
 /** Bundles a program that runs a script twice and prints the outputs. `start` waits for it to exit. */
 async function program() {
