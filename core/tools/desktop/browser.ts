@@ -17,9 +17,7 @@ class Held {
 
   /** The web address of the page that a step works on. */
   urlOf(step: BrowserStep): string | undefined {
-    if (opensUrl(step)) return step.url;
-    const url = step.action === 'close' ? undefined : this.browser?.urlOf(tabOf(step));
-    return url && /^https?:/.test(url) ? url : undefined;
+    return opensUrl(step) ? step.url : this.browser?.urlOf(tabOf(step));
   }
 }
 
@@ -46,7 +44,7 @@ export const browser: MachineTool<BrowserStep, Seen> = {
     'Drive a headless Chromium with a fresh profile, for pages that need JavaScript or input. Actions give a ' +
     'snapshot whose [ref=…] name elements. navigate, new_tab: url. click, hover: ref. type: ref, text, submit. ' +
     'press: key. select: ref, values. scroll: direction or ref. wait: text or ms. tab, close_tab: tab. ' +
-    'snapshot: offset. evaluate: code, a JavaScript expression. Also back, screenshot, console, close. ' +
+    'snapshot: offset. evaluate: code, JavaScript for the page. Also back, screenshot, console, close. ' +
     "A dialog is dismissed unless accept is set; text answers a prompt's.",
   input: browserInput,
   effect: 'runs',

@@ -30,7 +30,7 @@ export interface View {
 export interface Browser {
   /** It closes by itself when it is left alone. */
   readonly isOpen: boolean;
-  /** Of the current tab, unless one is named. */
+  /** The web address of the current tab, unless one is named. */
   urlOf(tab?: number): string | undefined;
   /** `gate` judges what its pages ask for, until the next step. */
   take(step: BrowserStep, gate: WebGate, signal: AbortSignal): Promise<View>;

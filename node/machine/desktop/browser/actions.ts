@@ -1,13 +1,14 @@
 // What each action does to a page.
-import type { Locator, Page, Request } from 'playwright-core';
+import type { Frame, Locator, Page, Request } from 'playwright-core';
 import type { BrowserStep } from '../../../../core/tools/desktop/browser-input.ts';
 import { BROWSER_LIMITS } from '../../../../core/tools/desktop/limits.ts';
 import type { View } from '../../../../core/tools/desktop/machine.ts';
 import { figure } from '../../../../core/tools/wording.ts';
-import { Changes, ignore, onAbort } from '../../../../core/util/async.ts';
+import { Changes, ignore } from '../../../../core/util/async.ts';
 import { sleep, systemClock } from '../../../../core/util/clock.ts';
 import { LanyardError } from '../../../../core/util/errors.ts';
-import type { Json } from '../../../../core/util/json.ts';
+import { complaintOf } from './complaint.ts';
+import { evaluate } from './evaluate.ts';
 import type { Tabs } from './tabs.ts';
 
 export interface Stage {
@@ -22,17 +23,26 @@ type Finding = Pick<View, 'snapshot' | 'screenshot' | 'console' | 'value'>;
 const REACT_MS = 250;
 /** For the requests that it set off. A page that polls never ends them. */
 const SETTLE_MS = 3000;
+const SNAPSHOT_MS = 10_000;
+/** These could press on through a warning about a certificate. */
+const INPUTS: BrowserStep['action'][] = ['click', 'type', 'press', 'evaluate'];
 const WHEEL = { up: [0, -1], down: [0, 1], left: [-1, 0], right: [1, 0] } as const;
 /** A scroll leaves a little of what was seen. */
 const SCROLL_SHARE = 0.8;
 
 export async function act(step: BrowserStep, stage: Stage): Promise<Finding> {
   const { tabs, signal } = stage;
+  if (INPUTS.includes(step.action) && tabs.find()?.url().startsWith('chrome')) {
+    throw new LanyardError(
+      'no_page',
+      "This tab shows the browser's own page of error. Use navigate or back.",
+    );
+  }
   switch (step.action) {
     case 'console':
       return { console: tabs.console.take() };
     case 'evaluate':
-      return { value: await evaluate(step.code ?? '', stage) };
+      return { value: await evaluate(step.code ?? '', tabs, signal) };
     case 'screenshot': {
       const page = tabs.require();
       const subject = step.ref ? await elementAt(page, step.ref) : page;
@@ -58,12 +68,20 @@ export async function act(step: BrowserStep, stage: Stage): Promise<Finding> {
       });
     }
   }
-  return {
-    snapshot: await tabs.find()?.ariaSnapshot({ mode: 'ai', signal, timeout: BROWSER_LIMITS.navigateMs }),
-  };
+  try {
+    return { snapshot: await tabs.find()?.ariaSnapshot({ mode: 'ai', signal, timeout: SNAPSHOT_MS }) };
+  } catch (error) {
+    if (step.action === 'snapshot') throw error;
+    // A failure would have the model repeat what is done.
+    stage.note(
+      `It was done, but the page could not be read afterwards (${complaintOf(error)}). Take a snapshot.`,
+    );
+    return {};
+  }
 }
 
-async function change(page: Page, step: BrowserStep, { signal, note }: Stage): Promise<unknown> {
+async function change(page: Page, step: BrowserStep, stage: Stage): Promise<unknown> {
+  const { signal, note } = stage;
   const { action, ref, text = '', key = '' } = step;
   const element = (): Promise<Locator> => elementAt(page, ref ?? '');
   const going = { signal, waitUntil: 'domcontentloaded' } as const;
@@ -96,7 +114,7 @@ async function change(page: Page, step: BrowserStep, { signal, note }: Stage): P
       return page.mouse.wheel(x * width * SCROLL_SHARE, y * height * SCROLL_SHARE);
     }
     case 'wait':
-      return wait(page, step, signal);
+      return wait(step, stage);
     default: {
       const status = (await page.goto(step.url ?? '', going))?.status() ?? 0;
       if (status >= 400) note(`The server answered ${status}.`);
@@ -113,17 +131,26 @@ async function elementAt(page: Page, ref: string): Promise<Locator> {
   );
 }
 
-async function wait(page: Page, { text, ms }: BrowserStep, signal: AbortSignal): Promise<void> {
+/** The text may come in a frame, or in a tab that has yet to open. */
+async function wait({ text, ms }: BrowserStep, { tabs, signal }: Stage): Promise<void> {
   const timeout = Math.min(ms || (text ? Infinity : 1000), BROWSER_LIMITS.waitMs);
   if (!text) return sleep(systemClock, timeout, signal);
-  try {
-    await page.getByText(text).filter({ visible: true }).first().waitFor({ timeout, signal });
-  } catch (error) {
-    if ((error as Error).name !== 'TimeoutError') throw error;
-    throw new LanyardError(
-      'timeout',
-      `That text did not appear in ${figure(timeout)} ms. Take a snapshot to see what did.`,
-    );
+  const shows = (frame: Frame): Promise<number> =>
+    frame
+      .getByText(text)
+      .filter({ visible: true })
+      .count()
+      .catch(() => 0);
+  const deadline = performance.now() + timeout;
+  while (!(await Promise.all(tabs.require().frames().map(shows))).some(Boolean)) {
+    signal.throwIfAborted();
+    if (performance.now() > deadline) {
+      throw new LanyardError(
+        'timeout',
+        `That text did not appear in ${figure(timeout)} ms. Take a snapshot to see what did.`,
+      );
+    }
+    await sleep(systemClock, REACT_MS, signal);
   }
 }
 
@@ -149,27 +176,5 @@ async function settling(page: Page, signal: AbortSignal, task: () => Promise<unk
     await page.waitForLoadState('domcontentloaded', { timeout: SETTLE_MS, signal }).catch(ignore);
   } finally {
     context.off('request', begin).off('requestfinished', end).off('requestfailed', end);
-  }
-}
-
-async function evaluate(code: string, { tabs, signal }: Stage): Promise<Json> {
-  const page = tabs.require();
-  // Nothing else ends code that is running.
-  const cancel = onAbort(signal, () => void tabs.close(page));
-  try {
-    const handle = await page.evaluateHandle(code);
-    // It becomes JSON in the page, so that no more than the limit is carried over.
-    const json = await handle.evaluate(async (result: unknown, limit) => {
-      const text = JSON.stringify(typeof result === 'function' ? await result() : result) ?? 'null';
-      return text.length > limit ? undefined : text;
-    }, BROWSER_LIMITS.valueLength);
-    handle.dispose().catch(ignore);
-    if (json !== undefined) return JSON.parse(json) as Json;
-    throw new LanyardError(
-      'too_large',
-      `The result is over ${figure(BROWSER_LIMITS.valueLength)} characters. Return less.`,
-    );
-  } finally {
-    cancel();
   }
 }

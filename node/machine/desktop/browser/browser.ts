@@ -1,5 +1,4 @@
 // One session's browser: a Chromium of its own, behind a proxy of its own.
-import type { Browser as Chromium } from 'playwright-core';
 import { type BrowserStep, opensUrl } from '../../../../core/tools/desktop/browser-input.ts';
 import { BROWSER_LIMITS } from '../../../../core/tools/desktop/limits.ts';
 import type { Browser, View } from '../../../../core/tools/desktop/machine.ts';
@@ -10,10 +9,10 @@ import { Guard } from '../../web/guard.ts';
 import type { DesktopOptions } from '../desktop.ts';
 import { act } from './actions.ts';
 import { complaintOf } from './complaint.ts';
-import { isSandboxed, launch } from './launch.ts';
+import { isSandboxed, launch, type Launched } from './launch.ts';
 import { Log } from './log.ts';
 import { serveProxy } from './proxy.ts';
-import { Tabs } from './tabs.ts';
+import { Tabs, unsaved } from './tabs.ts';
 import { Traffic } from './traffic.ts';
 
 /** Those of this process. The one that was used last is last. */
@@ -33,7 +32,7 @@ class SessionBrowser implements Browser {
   readonly #traffic: Traffic;
   #started?: Promise<Tabs>;
   #tabs?: Tabs;
-  #chromium?: Chromium;
+  #launched?: Launched;
   #proxy?: { close(): void };
   #closed?: Promise<void>;
   #cancelIdle = ignore;
@@ -48,7 +47,7 @@ class SessionBrowser implements Browser {
   }
 
   urlOf(tab?: number): string | undefined {
-    return this.isOpen ? this.#tabs?.find(tab)?.url() : undefined;
+    return this.isOpen ? this.#tabs?.urlOf(tab) : undefined;
   }
 
   async take(step: BrowserStep, gate: WebGate, signal: AbortSignal): Promise<View> {
@@ -72,7 +71,7 @@ class SessionBrowser implements Browser {
     this.#cancelIdle();
     return (this.#closed ??= (async () => {
       await this.#started?.catch(ignore);
-      await this.#chromium?.close().catch(ignore);
+      await this.#launched?.close();
       this.#proxy?.close();
     })());
   }
@@ -81,7 +80,7 @@ class SessionBrowser implements Browser {
     if (!this.isOpen)
       throw new LanyardError('no_page', 'Other sessions took its place among the browsers. Try again.');
     const proxy = (this.#proxy = await serveProxy(this.#traffic));
-    const chromium = (this.#chromium = await launch(proxy.port, this.options.env));
+    const { chromium } = (this.#launched = await launch(proxy.port, this.options.env));
     chromium.on('disconnected', () => void this.close());
     await this.#traffic.watch(chromium);
     const { width, height, actMs, navigateMs } = BROWSER_LIMITS;
@@ -118,6 +117,8 @@ class SessionBrowser implements Browser {
     const notes = this.#notes.take();
     const { refusal } = this.#traffic;
     if (refusal && (opensUrl(step) || step.action === 'back')) return refusal;
+    if (/Download is starting/.test(complaintOf(cause)))
+      return new LanyardError('download', unsaved(step.url ?? ''));
     return new LanyardError(
       'browser',
       [`${step.action} failed: ${complaintOf(cause)}.`, ...notes].join('\n'),

@@ -1,7 +1,10 @@
 // Finds a Chromium and starts it, with no way onto the network of its own.
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import type * as Playwright from 'playwright-core';
+import { ignore } from '../../../../core/util/async.ts';
 import { LanyardError, messageOf } from '../../../../core/util/errors.ts';
 import { findProgram, isRunnable } from '../../programs.ts';
 import { desktopEnvironment } from '../environment.ts';
@@ -22,15 +25,25 @@ const SWITCHES = [
   '--no-pings',
 ];
 
+/** Chromium asks nobody before it hands such a link to the machine's mail or news program. */
+const PREFERENCES = { policy: { url_blocklist: ['mailto:*', 'news:*', 'snews:*'] } };
+
+export interface Launched {
+  /** Pages belong in a new context of it, which keeps nothing on disk. */
+  chromium: Playwright.Browser;
+  close(): Promise<void>;
+}
+
 /** Chromium will not start its sandbox for root. */
 export const isSandboxed = process.getuid?.() !== 0;
 
 /** All its traffic goes to the proxy on that port of the loopback. */
-export async function launch(proxyPort: number, env: NodeJS.ProcessEnv): Promise<Playwright.Browser> {
+export async function launch(proxyPort: number, env: NodeJS.ProcessEnv): Promise<Launched> {
   const { chromium } = loadPlaywright();
   const executablePath = findBrowser(env, chromium.executablePath());
+  const profile = makeProfile();
   try {
-    return await chromium.launch({
+    const first = await chromium.launchPersistentContext(profile.dir, {
       executablePath,
       args: SWITCHES,
       proxy: { server: `http://127.0.0.1:${proxyPort}`, bypass: '<-loopback>' },
@@ -42,12 +55,34 @@ export async function launch(proxyPort: number, env: NodeJS.ProcessEnv): Promise
       handleSIGTERM: false,
       handleSIGHUP: false,
     });
+    // After Playwright's own listener, which kills Chromium.
+    process.once('exit', profile.remove);
+    return {
+      chromium: first.browser() as Playwright.Browser,
+      close: () => first.close().catch(ignore).then(profile.remove),
+    };
   } catch (cause) {
+    profile.remove();
     const problem = /sandboxing failed|No usable sandbox/i.test(messageOf(cause))
       ? "cannot start its sandbox here. Install your system's own Chromium or Google Chrome, which can"
       : `did not start (${complaintOf(cause)}). Check that it runs, or name another in CHROMIUM`;
     throw new LanyardError('no_browser', `${executablePath} ${problem}.`, { cause });
   }
+}
+
+function makeProfile(): { dir: string; remove(): void } {
+  const dir = mkdtempSync(join(tmpdir(), 'lanyard-browser-'));
+  mkdirSync(join(dir, 'Default'));
+  writeFileSync(join(dir, 'Default', 'Preferences'), JSON.stringify(PREFERENCES));
+  const remove = (): void => {
+    process.off('exit', remove);
+    try {
+      rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
+    } catch {
+      // It is in the temporary folder, and holds nothing of any page.
+    }
+  };
+  return { dir, remove };
 }
 
 function findBrowser(env: NodeJS.ProcessEnv, downloaded: string): string {

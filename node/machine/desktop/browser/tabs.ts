@@ -12,12 +12,16 @@ const TITLE_MS = 2000;
 
 const line = (text: string): string => oneLine(text, BROWSER_LIMITS.lineLength);
 
+export const unsaved = (url: string): string =>
+  `A download of ${line(url)} was not saved. Read it with web_fetch, or get it with a command.`;
+
 export class Tabs {
   readonly console = new Log(BROWSER_LIMITS.consoleMessages);
   /** How a dialog is answered just now. */
   answer?: { text?: string };
   /** By number. The current one is last. */
   readonly #pages = new Map<number, Page>();
+  readonly #addresses = new WeakMap<Page, string>();
   #opened = 0;
 
   constructor(
@@ -37,6 +41,12 @@ export class Tabs {
   /** The current one, unless one is named. */
   find(tab?: number): Page | undefined {
     return tab ? this.#pages.get(tab) : [...this.#pages.values()].at(-1);
+  }
+
+  /** The last web address that it had: a page of error, or one that a site has drawn, has none of its own. */
+  urlOf(tab?: number): string | undefined {
+    const page = this.find(tab);
+    return page && this.#addresses.get(page);
   }
 
   require(tab?: number): Page {
@@ -88,16 +98,15 @@ export class Tabs {
     }
     const tab = ++this.#opened;
     this.#pages.set(tab, page);
+    const keepAddress = (): unknown => /^https?:/.test(page.url()) && this.#addresses.set(page, page.url());
+    keepAddress();
+    page.on('framenavigated', keepAddress);
     page.on('close', () => this.#pages.delete(tab));
     page.on('crash', () => {
       this.note(`Tab ${tab} crashed, and was closed.`);
       void this.close(page);
     });
-    page.on('download', (download) =>
-      this.note(
-        `A download of ${line(download.url())} was not saved. Read it with web_fetch, or get it with a command.`,
-      ),
-    );
+    page.on('download', (download) => this.note(unsaved(download.url())));
     page.on('filechooser', () =>
       this.note("The page asked for a file. The browser tool gives it none of the machine's."),
     );

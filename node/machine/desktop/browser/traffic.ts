@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache';
 import type { Browser, CDPSession } from 'playwright-core';
 import { BROWSER_LIMITS } from '../../../../core/tools/desktop/limits.ts';
 import { isWeb } from '../../../../core/tools/web/address.ts';
+import { WEB_LIMITS } from '../../../../core/tools/web/limits.ts';
 import type { WebGate } from '../../../../core/tools/web/machine.ts';
 import { Changes, ignore } from '../../../../core/util/async.ts';
 import { LanyardError, messageOf } from '../../../../core/util/errors.ts';
@@ -109,7 +110,7 @@ export class Traffic {
       if (isWeb(url) && this.#gate.visit(url) === 'ask') {
         throw new LanyardError(
           'unapproved',
-          `The page leads to ${shown(url)}, which needs the owner's approval. Use navigate with that URL to ask.`,
+          `The page leads to ${oneLine(url.href, WEB_LIMITS.urlLength)}, which needs the owner's approval. Use navigate with that URL to ask.`,
         );
       }
       this.#requireAllowed(url);

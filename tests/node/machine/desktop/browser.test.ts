@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import sharp from 'sharp';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -9,27 +9,32 @@ import { lanyard } from '../../../support/command.ts';
 import { call, playedModel } from '../../../support/played-model.ts';
 import { listen, serveHttp } from '../../../support/servers.ts';
 import { isRunning, tempFolder, until } from '../../../support/world.ts';
-import { openProxy } from '../../net/middlemen.ts';
+import { openProxy, secured } from '../../net/middlemen.ts';
 import { outcome, playedWeb, PUBLIC, redirect, type Routes, send } from '../web/played-web.ts';
 
 const CHROMIUM = await findChromium();
 
-async function browsing(routes: Routes) {
-  const web = await playedWeb(routes, { ...process.env, CHROMIUM });
+async function browsing(routes: Routes, env = {}) {
+  const web = await playedWeb(routes, { ...process.env, CHROMIUM, ...env });
   const sessions = new Set(['one']);
   onTestFinished(async () => {
     for (const session of sessions) await web.call('browser', { action: 'close' }, { session });
   });
   let snapshot = '';
+  const notes: string[] = [];
   async function step(action: string, input = {}, session = 'one') {
     sessions.add(session);
     const view = await web.value('browser', { action, ...input }, { session });
     snapshot = view.snapshot ?? snapshot;
+    notes.push(...view.notes);
     return view;
   }
   return {
     ...web,
     step,
+    /** A page may act after the step that set it off has ended. */
+    noted: (text: string) =>
+      until(async () => notes.some((note) => note.includes(text)) || void (await step('console'))),
     /** The ref that the last snapshot gives the element of that name. */
     ref: (name: string) => new RegExp(`"${name}".*?\\[ref=(\\w+)`).exec(snapshot)![1],
     evaluate: async (code: string, session?: string) => (await step('evaluate', { code }, session)).value,
@@ -57,13 +62,23 @@ test('a form is filled in and sent by refs, and the browser itself asks nothing 
     url: 'http://shop.test/',
     title: 'Order',
   });
-  expect((await step('click', { ref: ref('Load') })).snapshot).toContain('Fresh stock');
+  await step('click', { ref: ref('Load') });
+  await step('wait', { text: 'Fresh stock' });
   expect((await step('console')).console).toEqual(
     expect.arrayContaining(['[warning] asked', '[uncaught] ReferenceError: oops is not defined']),
   );
   expect((await step('click', { ref: ref('Inner') })).snapshot).toContain('button "42"');
   await step('scroll', { direction: 'down' });
-  expect(await evaluate('() => ({ down: scrollY > 0 })')).toEqual({ down: true });
+  await until(() => evaluate('scrollY > 0'));
+  for (const code of [
+    '{ a: 1 }',
+    '() => ({ a: 1 })',
+    'let a = 1; ({ a })',
+    'await { a: 1 };',
+    'return { a: await 1 }',
+  ])
+    expect(await evaluate(code)).toEqual({ a: 1 });
+  expect(await evaluate('[document.querySelector("title")]')).toEqual(['<title>Order</title>']);
 
   const { attachments } = await call('browser', { action: 'screenshot' });
   expect(await sharp(Buffer.from(attachments[0].data, 'base64')).metadata()).toMatchObject({
@@ -75,14 +90,15 @@ test('a form is filled in and sent by refs, and the browser itself asks nothing 
   await step('type', { ref: ref('Name'), text: 'Zoë "&" co!' });
   await step('press', { key: 'backspace' });
   await evaluate('document.querySelector("[type=email]").remove()');
-  expect((await step('press', { key: 'return' })).snapshot).toContain('heading "Ordered"');
+  await step('press', { key: 'return' });
+  expect((await step('wait', { text: 'Ordered' })).snapshot).toContain('heading "Ordered"');
   expect(requests).toContain('shop.test/done?name=Zo%C3%AB+%22%26%22+co&size=l');
   expect(await step('back')).toMatchObject({ title: 'Order' });
   expect([new Set(lookups), new Set(dialled)]).toEqual([new Set(['shop.test']), new Set([`${PUBLIC}:80`])]);
 });
 
 test('tabs, dialogs, downloads and slips are each told of, and the page stays usable', async () => {
-  const { step, ref, call, ports } = await browsing(SHOP);
+  const { step, ref, call, noted, ports, origin } = await browsing(SHOP);
   const fails = async (input: object, message: string | RegExp) =>
     expect(await call('browser', input)).toMatchObject(outcome('failed', message));
   await fails({ action: 'snapshot' }, 'Begin with navigate');
@@ -96,9 +112,8 @@ test('tabs, dialogs, downloads and slips are each told of, and the page stays us
   expect(await step('click', { ref: ref('Delete'), accept: true, text: 'Me' })).toMatchObject({
     title: 'true Me',
   });
-  expect((await step('click', { ref: ref('Save') })).notes).toEqual([
-    expect.stringContaining('/file was not saved'),
-  ]);
+  await step('click', { ref: ref('Save') });
+  await noted('/file was not saved');
 
   await fails({ action: 'click', ref: 'e999' }, 'Take a snapshot');
   await fails({ action: 'click', ref: 'e1 >> css=a' }, 'must be a ref');
@@ -123,13 +138,19 @@ test('tabs, dialogs, downloads and slips are each told of, and the page stays us
   gone.close();
   await fails({ action: 'new_tab', url: 'http://shop.test:81' }, 'nothing listens on that port');
   expect(await step('navigate', { url: 'http://shop.test/none' })).toMatchObject({
-    notes: ['The server answered 404.'],
+    notes: expect.arrayContaining(['The server answered 404.']),
   });
+  await fails({ action: 'navigate', url: 'http://shop.test/file' }, 'was not saved');
+
+  ports[443] = (await secured(origin)).port;
+  await fails({ action: 'navigate', url: 'https://work.test' }, 'ERR_CERT_AUTHORITY_INVALID');
+  await step('wait', { text: 'ERR_CERT' });
+  await fails({ action: 'press', key: 'Enter' }, 'page of error');
 });
 
 test("deny rules and the guard hold for redirects, frames, workers, sockets and a page's own requests", async () => {
   const targets = ['localhost:3000', '127.0.0.1:3000', 'inner.test', 'banned.test', 'site.test/admin'];
-  const { step, evaluate, call, rules, names, requests, dialled } = await browsing({
+  const { step, evaluate, call, noted, rules, names, requests, dialled } = await browsing({
     '/': send(
       targets
         .map((to) => `<img src=//${to}/><iframe src=//${to}/></iframe><link rel=preconnect href=//${to}>`)
@@ -140,9 +161,9 @@ test("deny rules and the guard hold for redirects, frames, workers, sockets and 
   });
   names['inner.test'] = ['127.0.0.1'];
   rules({ deny: ['browser(banned.test)', 'browser(site.test/admin)'] });
-  const { notes } = await step('navigate', { url: 'http://site.test' });
-  expect(notes.join('\n')).toMatch(/browser\(localhost:3000\)/);
-  expect(notes.join('\n')).toMatch(/banned.test\/: a deny rule/);
+  await step('navigate', { url: 'http://site.test' });
+  await noted('browser(localhost:3000)');
+  await noted('banned.test/: a deny rule');
 
   const tried = await evaluate(`Promise.all(${JSON.stringify([...targets, 'cdn.test/ok?'])}.map((to) => {
     const get = (url) => fetch(url, { mode: 'no-cors' }).then(() => true, () => false);
@@ -190,13 +211,17 @@ test('the owner is shown the page and the action, and a link to another site nee
     ),
   });
   const { text } = await approved('browser', { action: 'navigate', url: 'http://site.test' });
-  for (const [, ref] of text.matchAll(/link .*?ref=(\w+)/g)) {
+  const links = [...text.matchAll(/link .*?ref=(\w+)/g)];
+  expect(links).toHaveLength(2);
+  for (const [, ref] of links) {
     expect(await call('browser', { action: 'click', ref }, { mode: 'ask' })).toMatchObject({
       facts: { url: 'http://site.test/', action: `click ${ref}`, effect: 'runs' },
     });
-    expect(await approved('browser', { action: 'click', ref })).toMatchObject(
-      outcome('done', "leads to http://other.test/, which needs the owner's approval"),
-    );
+    let said = (await approved('browser', { action: 'click', ref })).text;
+    await until(async () => {
+      said += (await approved('browser', { action: 'console' })).text;
+      return said.includes("leads to http://other.test/, which needs the owner's approval");
+    });
   }
   expect(requests.filter((request) => !request.includes('favicon'))).toEqual([
     'site.test/',
@@ -248,6 +273,20 @@ test('sessions share no cookies, and a browser that is idle, stuck or stopped is
   await step('snapshot', {}, 'two');
   clock.advance(BROWSER_LIMITS.idleMs);
   await expect(step('snapshot', {}, 'two')).rejects.toThrow('No page is open');
+});
+
+test("a mailto link does not start the machine's mail program", async () => {
+  const bin = tempFolder();
+  writeFileSync(bin.path('xdg-email'), `#!/bin/sh\necho "$@" > ${bin.path('started')}`, { mode: 0o755 });
+  const { step, ref } = await browsing(
+    { '/': send('<a href=mailto:a@b.test>Write</a>') },
+    { PATH: `${bin.dir}:${process.env.PATH}` },
+  );
+  await step('navigate', { url: 'http://site.test' });
+  await step('click', { ref: ref('Write') });
+  await step('wait', { text: 'blocked' });
+  expect(await step('back')).toMatchObject({ url: 'http://site.test/' });
+  expect(bin.read('started')).toBeUndefined();
 });
 
 test('a Chromium that is not there is named', async () => {
