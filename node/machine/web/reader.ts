@@ -8,6 +8,8 @@ import { hasCode, LanyardError, messageOf } from '../../../core/util/errors.ts';
 import type { Jobs } from './reading/thread.ts';
 
 const THREADS = 2;
+const WATCH_MS = 100;
+const TOO_LARGE = 'it took too much memory';
 const REMEDIES: Record<keyof Jobs, string> = {
   html: 'Fetch it with format "raw" to read its source.',
   pdf: 'It may be damaged, or locked with a password.',
@@ -37,14 +39,22 @@ export class Reader {
           stderr: true,
           resourceLimits: { maxOldGenerationSizeMb: WEB_LIMITS.convertMegabytes },
         });
-        const cancel = this.clock.after(WEB_LIMITS.convertMs, () => controller.abort());
+        const cancel = this.clock.after(WEB_LIMITS.convertMs, () =>
+          controller.abort(new Error(`it took over ${WEB_LIMITS.convertMs / 1000} seconds`)),
+        );
+        // The thread's limit leaves out buffers, which is what a PDF unpacks into.
+        const most = process.memoryUsage.rss() + WEB_LIMITS.convertMegabytes * 2 ** 20;
+        const watch = setInterval(() => {
+          if (process.memoryUsage.rss() > most) controller.abort(new Error(TOO_LARGE));
+        }, WATCH_MS);
         try {
           return (await once(worker, 'message', { signal: controller.signal }))[0];
         } catch (cause) {
-          const message = `The document could not be read: ${reasonOf(cause)}. ${REMEDIES[job]}`;
+          const message = `The document could not be read: ${reasonOf(controller.signal.reason ?? cause)}. ${REMEDIES[job]}`;
           throw new LanyardError('unreadable', message, { cause });
         } finally {
           cancel();
+          clearInterval(watch);
           void worker.on('error', () => {}).terminate();
         }
       }),
@@ -54,8 +64,7 @@ export class Reader {
 }
 
 function reasonOf(error: unknown): string {
-  if (hasCode(error, 'ABORT_ERR')) return `it took over ${WEB_LIMITS.convertMs / 1000} seconds`;
-  if (hasCode(error, 'ERR_WORKER_OUT_OF_MEMORY')) return 'it took too much memory';
+  if (hasCode(error, 'ERR_WORKER_OUT_OF_MEMORY')) return TOO_LARGE;
   return /call stack/.test(messageOf(error))
     ? 'it is nested too deeply'
     : messageOf(error).replace(/\.$/, '');
