@@ -14,6 +14,11 @@ export function hidesCode(node: SyntaxNode): boolean {
     case 'ParameterExpansion':
       // Between double quotes, what `${a:-$'…'}` gives is expanded again.
       return node.text.includes("$'") && /\$'(?!(\\[nrt]|[\w ])*')/.test(node.text);
+    case 'Default':
+      // In a here-document, the single quotes of `${a:-'…'}` are plain characters.
+      return (
+        node.operand.parts?.some((part) => part.type === 'SingleQuoted' && /[`$]/.test(part.value)) ?? false
+      );
     default:
       return false;
   }

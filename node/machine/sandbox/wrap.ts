@@ -78,7 +78,12 @@ export async function wrapForMac(plan: Plan, proxy: Manager | undefined): Promis
   const places = new Places();
   const withMatches = (patterns: string[]): string[] => [
     ...new Set([
-      ...places.expand(patterns),
+      // The library takes a bracket in a real name for a glob's. `?` matches it.
+      ...places
+        .expand(patterns)
+        .flatMap((path) =>
+          /[[\]]/.test(path) ? ['', '/**'].map((end) => path.replace(/[[\]]/g, '?') + end) : path,
+        ),
       ...patterns.filter(isGlob).flatMap((glob) => [glob, `${glob}/**`]),
     ]),
   ];

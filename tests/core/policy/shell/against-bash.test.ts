@@ -74,6 +74,8 @@ const FOUND = [
   'a[ ]<(zap)]=1',
   'a[ x]$(zap) y',
   'a=(<(zap))b',
+  ": <<E\n${a:-\\`echo '$(zap))#['}[\nE",
+  ": <<E\n${a:-'$(zap)'}\nE",
   'echo "${a:-$\'`zap`\'}"',
   'echo "${a:-$\'\\x24(zap)\'}"',
 ];
