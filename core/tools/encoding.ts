@@ -48,6 +48,10 @@ const MARKS = [
   ['utf-16be', [0xfe, 0xff]],
 ] as const;
 export const SNIFF_BYTES = 8192;
+const STRAY_SHARE = 0.05;
+/** Those that text has no use for, so not tabs, line ends, form feeds or the escape of a colour code. */
+// eslint-disable-next-line no-control-regex
+const CONTROLS = /[\x01-\x07\x0e-\x19\x1c-\x1f]/g;
 
 const fromUnits = (units: Uint16Array): string => new TextDecoder('utf-16le').decode(units);
 
@@ -56,8 +60,17 @@ export function encodingOf(bytes: Bytes): Encoding | undefined {
   const start = bytes.subarray(0, SNIFF_BYTES);
   const marked = MARKS.find(([, mark]) => mark.every((byte, at) => bytes[at] === byte));
   const encoding = marked ? { label: marked[0], bom: marked[1].length } : UTF8;
-  if (decode(start, encoding).includes('\0')) return marked ? undefined : unmarkedUtf16(start);
+  if (isBinary(decode(start, encoding))) return marked ? undefined : unmarkedUtf16(start);
   return marked || isMostlyUtf8(bytes) ? encoding : WESTERN;
+}
+
+/** A log or an export can hold a stray NUL. Binary data has many, or other control characters and damage too. */
+function isBinary(start: string): boolean {
+  const nuls = start.split('\0').length - 1;
+  const controls = start.match(CONTROLS)?.length ?? 0;
+  const isDamaged = start.slice(0, -1).includes('\ufffd');
+  if (nuls > 0) return nuls > start.length * STRAY_SHARE || controls > 0 || isDamaged;
+  return isDamaged && controls > start.length * STRAY_SHARE;
 }
 
 /** Known only where most of the text is ASCII, as a table of 16-bit numbers is not. */

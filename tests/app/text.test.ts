@@ -47,6 +47,18 @@ describe('a diff', () => {
     expect(rows('@@ -1 +1 @@\n-a\n+a\r\n')[1]).toEqual(['added', 1, 'a\r']);
   });
 
+  test('of several files names each, and takes no header for a changed line', () => {
+    const file = (name: string) =>
+      `Index: ${name}\n--- ${name}\n+++ ${name}\n@@ -1,1 +1,1 @@\n-x\n+Index: y\n`;
+    const lines = ['removed x', 'added Index: y'];
+    expect(diffLines(file('a') + file('b')).map(({ kind, text }) => `${kind} ${text}`)).toEqual([
+      'file a',
+      ...lines,
+      'file b',
+      ...lines,
+    ]);
+  });
+
   test('with no hunk is shown as it is', () => {
     expect(rows('--- /dev/null\n+++ empty\n').map((row) => row[2])).toEqual(['--- /dev/null', '+++ empty']);
   });

@@ -1,7 +1,7 @@
 import { lazyCheckpoints } from '../../core/tools/git/checkpoints/lazy.ts';
 import type { Git } from '../../core/tools/git/machine.ts';
+import type { FolderFiles } from '../workspace/files.ts';
 
-/** `id` is the same for one folder over reloads, and differs between folders. */
-export function browserGit(root: () => Promise<FileSystemDirectoryHandle>, id: () => Promise<string>): Git {
-  return { checkpoints: lazyCheckpoints(async () => (await import('./keeper.ts')).browserKeeper(root, id)) };
+export function browserGit(files: FolderFiles): Git {
+  return { checkpoints: lazyCheckpoints(async () => (await import('./keeper.ts')).browserKeeper(files)) };
 }

@@ -4,7 +4,7 @@ import { nameOf, parentOf } from '../../core/policy/paths.ts';
 import { Keeper } from '../../core/tools/git/checkpoints/keeper.ts';
 import type { Found, ProjectDisk, Shelf } from '../../core/tools/git/checkpoints/parts.ts';
 import type { Bytes } from '../../core/util/bytes.ts';
-import { FolderFiles } from '../workspace/files.ts';
+import type { FolderFiles } from '../workspace/files.ts';
 
 type Folder = FileSystemDirectoryHandle;
 
@@ -14,10 +14,10 @@ const LIMITS = { entries: 20_000, folderBytes: 128 * MB, replacedBytes: 64 * MB,
 const DATABASE = 'lanyard-checkpoints';
 const SHELF = 'shelf';
 
-export async function browserKeeper(root: () => Promise<Folder>, id: () => Promise<string>): Promise<Keeper> {
+export async function browserKeeper(files: FolderFiles): Promise<Keeper> {
   const db = await openDB(DATABASE, 1, { upgrade: (fresh) => void fresh.createObjectStore(SHELF) });
   db.onversionchange = () => db.close();
-  return new Keeper({ disk: { ...folderDisk(root), id }, shelf: databaseShelf(db), limits: LIMITS });
+  return new Keeper({ disk: folderDisk(files), shelf: databaseShelf(db), limits: LIMITS });
 }
 
 function databaseShelf(db: IDBPDatabase): Shelf {
@@ -34,15 +34,7 @@ function databaseShelf(db: IDBPDatabase): Shelf {
 }
 
 /** It has neither links nor modes. */
-function folderDisk(root: () => Promise<Folder>): ProjectDisk {
-  const files = new FolderFiles(root);
-
-  async function folderAt(path: string): Promise<Folder> {
-    let folder = await root();
-    for (const name of path.split('/')) if (name) folder = await folder.getDirectoryHandle(name);
-    return folder;
-  }
-
+function folderDisk(files: FolderFiles): ProjectDisk {
   async function foundOf(handle: Folder | FileSystemFileHandle): Promise<Found> {
     const blank = { name: handle.name, size: 0, mode: 0, changedAt: 0, stamp: '' };
     if (handle.kind === 'directory') return { ...blank, kind: 'folder' };
@@ -57,9 +49,9 @@ function folderDisk(root: () => Promise<Folder>): ProjectDisk {
     read: async (path) => new Uint8Array(await (await files.file(path)).arrayBuffer()),
     write: (path, _kind, content) => files.write(path, content),
     async makeFolder(path) {
-      await (await folderAt(parentOf(path))).getDirectoryHandle(nameOf(path), { create: true });
+      await (await files.folder(parentOf(path))).getDirectoryHandle(nameOf(path), { create: true });
     },
     // Never with what it holds: a picked folder may have files that the browser does not list.
-    remove: async (path) => (await folderAt(parentOf(path))).removeEntry(nameOf(path)),
+    remove: (path) => files.remove(path),
   };
 }

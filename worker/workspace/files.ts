@@ -1,5 +1,5 @@
 // A folder that the browser has a handle to, as a machine's disk.
-import { isWithin, nameOf, parentOf, shownPath } from '../../core/policy/paths.ts';
+import { isWithin, nameOf, parentOf } from '../../core/policy/paths.ts';
 import type { Entry, Files, Ledger } from '../../core/tools/files/machine.ts';
 import { ignore } from '../../core/util/async.ts';
 import type { Bytes } from '../../core/util/bytes.ts';
@@ -120,7 +120,7 @@ export class FolderFiles implements Files {
   }
 
   #namesOf(path: string): string[] {
-    return path === this.top ? [] : shownPath(this.top, path).split('/');
+    return path.slice(this.top.length).split('/').filter(Boolean);
   }
 }
 
@@ -165,6 +165,11 @@ function cannotWrite(path: string, error: unknown, onDisk: boolean): LanyardErro
       `This browser's storage is full, so ${path} was not written. Remove a model or some files, or free space on the device.`,
     );
   }
+  if (isNamed(error, 'TypeError'))
+    return new LanyardError(
+      'cannot_write',
+      `Cannot write ${path}: the browser does not allow that name. Choose another.`,
+    );
   const reason = isNamed(error, 'TypeMismatchError')
     ? 'a part of its path is a file where a folder should be, or the other way round'
     : messageOf(error).replace(/\.$/, '');

@@ -145,7 +145,7 @@ export class Workspace implements Target {
       files,
       search: folderSearch(files),
       images: canvasImages,
-      git: top === '/' ? browserGit(root, async () => 'own') : undefined,
+      git: browserGit(files),
       describe: async (dir: string) => infoOf(dir),
     };
     const place: Place = {

@@ -66,5 +66,7 @@
   li > :global(:first-child) {
     flex: 1;
     min-width: 0;
+    margin: 0;
+    width: auto;
   }
 </style>

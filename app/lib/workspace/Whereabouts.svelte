@@ -15,4 +15,11 @@
     In <a href={resolve('/workspace')}>this browser’s workspace</a>
   {/if}
 </p>
-<FolderAccess dir={folder?.dir} />
+{#if folder && !folder.allowed}<div><FolderAccess dir={folder.dir} /></div>{/if}
+
+<style>
+  div {
+    margin-top: 12px;
+    text-align: start;
+  }
+</style>

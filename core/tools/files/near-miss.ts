@@ -32,6 +32,7 @@ const squeezed = (line: string): string => line.replace(/\s+/g, '');
 
 /** Why `wanted` is not in `text`, and what to do about it. */
 export function explainMiss(wanted: string, replacement: string, text: string): string {
+  if (text === '') return 'The file is empty. Give it its content with file_write.';
   const wantedLines = wanted.replace(/\r?\n$/, '').split(LINE_END);
   if (wantedLines.every((line) => /^ *\d+\t/.test(line))) {
     return 'Leave out the line numbers that file_read puts before each line.';

@@ -45,12 +45,15 @@ export class NotebookText {
   }
 
   #cell(fields: JsonObject, properties: Map<string, string>): string {
+    // Jupyter sorts a cell's fields, and would move any that are out of order the next time it saves.
+    const isSorted = [...properties.keys()].every((key, at, keys) => (keys[at - 1] ?? '') <= key);
     for (const [key, value] of Object.entries(fields)) {
       if (value === undefined) properties.delete(key);
       else properties.set(key, `"${key}":${this.#lineEnd && ' '}${this.#printed(value)}`);
     }
+    const keys = isSorted ? [...properties.keys()].sort() : [...properties.keys()];
     const line = this.#newLine(3);
-    return `{${line}${[...properties.values()].join(`,${line}`)}${this.#newLine(2)}}`;
+    return `{${line}${keys.map((key) => properties.get(key)).join(`,${line}`)}${this.#newLine(2)}}`;
   }
 
   #printed(value: Json): string {

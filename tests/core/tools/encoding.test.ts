@@ -124,6 +124,15 @@ test('text is the same however it was saved, and 16-bit numbers are not text', a
   expect(await p.text('file_read', { path: 'samples' })).toMatch(/binary/);
 });
 
+test('a stray NUL does not make text binary, and binary data needs none', async () => {
+  const p = project();
+  p.write('export.csv', 'name,city\nRenée\0,old\nSøren,Århus\n');
+  await p.value('file_edit', { path: 'export.csv', old_string: 'old', new_string: 'new' });
+  expect(p.read('export.csv')).toBe('name,city\nRenée\0,new\nSøren,Århus\n');
+  p.write('key.bin', Buffer.from(Array.from({ length: 500 }, (_, at) => ((at * 7) % 255) + 1)));
+  expect(await p.text('file_read', { path: 'key.bin' })).toMatch(/binary/);
+});
+
 const [JAPANESE] = LEGACY;
 const UNICODE = ['a', ' ', 'é', '日', '🙂', '\ufeff'];
 

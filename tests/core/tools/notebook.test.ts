@@ -117,13 +117,14 @@ test('numbers and escapes that JSON would print another way stay, even in the me
 });
 
 test('a cell has just the fields that its type and the version of the format allow', async () => {
-  const p = withNotebook(notebookOf([{ ...intro, attachments: {} }, code('run', 'x', [printed])]));
+  const p = withNotebook(notebookOf([{ attachments: {}, ...intro }, code('run', 'x', [printed])]));
   await p.edit({ cell_id: 'intro', cell_type: 'code', new_source: '' });
   await p.edit({ cell_id: 'run', cell_type: 'markdown', new_source: 'x' });
   expect(p.cells()).toEqual([
     { ...code('intro', []), execution_count: null },
     { cell_type: 'markdown', id: 'run', metadata: {}, source: ['x'] },
   ]);
+  expect(Object.keys(p.cells()[0])).toEqual(Object.keys(code('', '')));
   const old = withNotebook(notebookOf([], 4));
   await old.edit({ edit_mode: 'insert', cell_type: 'raw', new_source: 'x' });
   expect(old.cells()).toEqual([{ cell_type: 'raw', metadata: {}, source: ['x'] }]);
