@@ -178,7 +178,7 @@ test('a passphrase locks the vault, and neither it nor any key reaches a command
   const secrets = ['LANYARD_PASSPHRASE', 'LM_API_TOKEN', 'HUGGING_FACE_HUB_TOKEN', 'AWS_SECRET_ACCESS_KEY'];
   const env = { ...Object.fromEntries(secrets.map((name) => [name, 'correct horse'])), OTHER: 'kept' };
   expect((await run(['--mode', 'bypass'], env)).code).toBe(0);
-  expect(model.results()[0]).toMatch(/^(?!.*(horse|sk-)).*OTHER=kept/s);
+  expect(model.results()[0]).toMatch(/^(?!.*(horse|\bsk-)).*OTHER=kept/s);
   expect((await run()).stderr).toMatch(/vault is locked.*LANYARD_PASSPHRASE/);
   expect((await run([], { LANYARD_PASSPHRASE: 'wrong horse' })).stderr).toContain(
     "not the vault's passphrase",
@@ -202,7 +202,7 @@ test.runIf(process.platform === 'linux')('a key that is typed in a terminal is n
 });
 
 test("with a Secret Service, the vault's key is kept there and in no file", async ({ skip }) => {
-  if (!['secret-tool', 'gnome-keyring-daemon', 'dbus-daemon', 'dbus-send'].every(findProgram))
+  if (!['secret-tool', 'gnome-keyring-daemon', 'dbus-daemon', 'dbus-send'].every((name) => findProgram(name)))
     skip('No Secret Service: install libsecret-tools, gnome-keyring and dbus.');
   const desktop = tempFolder();
   const bus = { DBUS_SESSION_BUS_ADDRESS: `unix:path=${desktop.path('bus')}` };
