@@ -17,7 +17,13 @@ const LATE = `
 
 function project(late = 'console.log("first")') {
   const files = { 'package.json': '{ "type": "module" }', 'node/main.ts': "await import('./late.ts')" };
-  const project = miniature(PARTS, { ...files, 'node/late.ts': late, 'node/models/llama/main.ts': '' });
+  const helpers = [
+    'node/models/llama/main.ts',
+    'node/machine/sandbox/main.ts',
+    'node/machine/web/reading/thread.ts',
+  ];
+  const empty = Object.fromEntries(helpers.map((entry) => [entry, '']));
+  const project = miniature(PARTS, { ...files, ...empty, 'node/late.ts': late });
   // Only the build may run here: an install would empty the real folder through this link.
   symlinkSync(join(root, 'node_modules'), project.path('node_modules'));
   return {
