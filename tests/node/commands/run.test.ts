@@ -107,7 +107,7 @@ test('--version prints the version, and every command that --help lists has a he
   const { start } = await terminal();
   expect((await start('--version').ended).stdout).toBe(`${version}\n`);
   const names = (await start('--help').ended).stdout.match(/(?<=^ {2})[a-z]+( [a-z]+)?/gm)!;
-  expect(names).toHaveLength(18);
+  expect(names).toHaveLength(30);
   for (const name of names) {
     expect(await start(...name.split(' '), '--help').ended).toMatchObject({
       code: 0,
