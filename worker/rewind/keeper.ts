@@ -9,8 +9,8 @@ import type { FolderFiles } from '../workspace/files.ts';
 type Folder = FileSystemDirectoryHandle;
 
 const MB = 1024 * 1024;
-/** The browser's storage is shared with sessions and models, and each file costs more to reach. */
-const LIMITS = { entries: 20_000, folderBytes: 128 * MB, replacedBytes: 64 * MB, storeBytes: 512 * MB };
+/** The browser's storage is shared with sessions and models. */
+const LIMITS = { replacedBytes: 64 * MB, storeBytes: 512 * MB };
 const DATABASE = 'lanyard-checkpoints';
 const SHELF = 'shelf';
 
@@ -45,6 +45,12 @@ function folderDisk(files: FolderFiles): ProjectDisk {
   }
 
   return {
+    keepsPartly: () => 'no_shell',
+    async find(path) {
+      const kind = (await files.stat(path))?.kind;
+      if (kind === 'folder') return foundOf(await files.folder(path));
+      return kind && foundOf(await (await files.folder(parentOf(path))).getFileHandle(nameOf(path)));
+    },
     list: async (folder) => Promise.all((await files.entries(folder)).map(foundOf)),
     read: async (path) => new Uint8Array(await (await files.file(path)).arrayBuffer()),
     write: (path, _kind, content) => files.write(path, content),

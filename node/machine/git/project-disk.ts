@@ -128,6 +128,8 @@ export const projectDisk: ProjectDisk = {
       .map((path) => path.replace(/\/$/, '').split('/').map(decoded).join('/'));
   },
 
-  holdsHome: (dir) =>
-    isWithin(dir, withSlashes(unlessMissing(() => fs.realpathSync(homedir())) ?? homedir())),
+  keepsPartly(dir) {
+    const home = unlessMissing(() => fs.realpathSync(homedir())) ?? homedir();
+    return isWithin(dir, withSlashes(home)) ? 'home' : undefined;
+  },
 };

@@ -48,7 +48,7 @@ export class Keeper implements Checkpoints {
   }
 
   keep: Checkpoints['keep'] = async (moment, signal) => {
-    const name = await this.#nameOf(moment, moment.turn);
+    const name = nameOf(moment, moment.turn);
     const attempt = async (): Promise<string | undefined> =>
       this.#settled.has(name) ? undefined : this.#keep(name, moment, signal);
     const made = this.#settled.has(name)
@@ -70,7 +70,8 @@ export class Keeper implements Checkpoints {
       const { survey, plan, first } = await this.#prospect(span, signal);
       const changes = visible(plan.changes);
       const notes = leftNotes(plan.left);
-      if (first?.partial) notes.unshift(partialNote(span.dir, first.partial, this.#around.limits));
+      const partly = partialNote(span.dir, first?.partial, this.#around.limits);
+      if (partly) notes.unshift(partly);
       const preview = {
         v: 1 as const,
         dir: span.dir,
@@ -90,7 +91,7 @@ export class Keeper implements Checkpoints {
       await secure(this.#around, survey, plan.changes);
       // Each is named, so that the undo covers it whatever the ignore files say by then.
       for (const { path, from } of plan.changes) present.entries.set(path, from);
-      await this.#around.store.save(await this.#nameOf(span, undo), present);
+      await this.#around.store.save(nameOf(span, undo), present);
       signal.throwIfAborted();
       return apply(this.#around, survey, plan.changes);
     }, signal);
@@ -110,7 +111,7 @@ export class Keeper implements Checkpoints {
       }
       await store.save(name, snapshot);
     } else {
-      if (!earlier) await store.copy(await this.#nameOf(moment), name);
+      if (!earlier) await store.copy(nameOf(moment), name);
       remember(this.#settled, name, new Set(pathsOf(snapshot, 'ignored')));
     }
     // The checkpoint is made, whatever becomes of the housekeeping.
@@ -121,7 +122,7 @@ export class Keeper implements Checkpoints {
   /** The folder's latest whole snapshot is kept too, to say which files need not be read next time. */
   async #survey(survey: Survey, project: Project): Promise<Snapshot> {
     const { store } = this.#around;
-    const latest = await this.#nameOf(project);
+    const latest = nameOf(project);
     const snapshot = await survey.whole(await store.load(latest));
     if (!snapshot.partial) await store.save(latest, snapshot);
     return snapshot;
@@ -132,7 +133,7 @@ export class Keeper implements Checkpoints {
     let first: Prospect['first'];
     let target: Snapshot = { entries: new Map(), partial: 'crowded' };
     for (const turn of span.turns) {
-      const snapshot = await store.load(await this.#nameOf(span, turn));
+      const snapshot = await store.load(nameOf(span, turn));
       if (!snapshot) continue;
       first ??= { turn, partial: snapshot.partial };
       target = filledIn(target, snapshot);
@@ -146,12 +147,11 @@ export class Keeper implements Checkpoints {
     if (first) first.partial ??= present.partial;
     return { survey, present, first, plan: await planFor(target, present, survey, limits) };
   }
+}
 
-  /** Without a turn, the name of the folder's latest snapshot. */
-  async #nameOf({ session, dir }: Project, turn?: string): Promise<string> {
-    const folder = [(await this.#around.disk.id?.()) ?? '', dir];
-    return hashOf(JSON.stringify(turn ? [...folder, session, turn] : folder));
-  }
+/** Without a turn, the name of the folder's latest snapshot. */
+function nameOf({ session, dir }: Project, turn?: string): string {
+  return hashOf(JSON.stringify(turn ? [dir, session, turn] : [dir]));
 }
 
 /** Says whether it was news. */

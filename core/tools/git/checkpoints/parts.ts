@@ -25,10 +25,10 @@ export interface ProjectDisk {
   remove(path: string, kind: Found['kind']): Promise<void>;
   /** What git itself ignores under a folder, relative to it. `undefined` if git cannot say. */
   ignoredIn?(folder: string, signal: AbortSignal): Promise<string[] | undefined>;
-  /** Whether the folder holds the user's home, where other programs keep their state. */
-  holdsHome?(dir: string): boolean;
-  /** Tells apart folders that have the same path. */
-  id?(): Promise<string>;
+  /** Why only the files that a write names are to be kept: other programs live in the folder, or no command can run. */
+  keepsPartly?(dir: string): 'home' | 'no_shell' | undefined;
+  /** Looks one path up, where that is much quicker than listing its folder and there are no links. */
+  find?(path: string): Promise<Found | undefined>;
 }
 
 /** Named bytes, shared by all the processes or tabs of a machine. */

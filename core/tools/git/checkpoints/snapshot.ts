@@ -21,7 +21,7 @@ export type Entry = Content | Skipped | { kind: 'folder'; mode: number } | { kin
 export interface Snapshot {
   entries: Map<string, Entry>;
   /** Why it holds only single files. It then says nothing of a path that it does not name. */
-  partial?: 'home' | 'crowded';
+  partial?: 'home' | 'no_shell' | 'crowded';
 }
 
 export const hasContent = (entry?: Entry): entry is Content =>

@@ -50,6 +50,8 @@ export class Survey {
    * nor by a disk that ignores letter case.
    */
   async find(path: string): Promise<Found | 'unreadable' | undefined> {
+    const { disk } = this.around;
+    if (disk.find) return disk.find(this.absolute(path)).catch(() => 'unreadable');
     const parent = parentOf(path);
     if (parent !== '/') {
       const above = await this.find(parent);
@@ -72,7 +74,8 @@ export class Survey {
   async whole(known?: Snapshot): Promise<Snapshot> {
     const { disk, limits } = this.around;
     const entries = new Map<string, Entry>();
-    if (disk.holdsHome?.(this.project.dir)) return { entries, partial: 'home' };
+    const partial = disk.keepsPartly?.(this.project.dir);
+    if (partial) return { entries, partial };
     if (!(await this.names('/'))) throw new Error(`${this.project.dir} cannot be read`);
     const files: [string, Found][] = [];
     if (!(await this.#walk('/', undefined, entries, files)))

@@ -26,7 +26,13 @@ function listed(paths: string[]): string {
   );
 }
 
-export function partialNote(dir: string, why: Snapshot['partial'], limits: CheckpointLimits): string {
+export function partialNote(
+  dir: string,
+  why: Snapshot['partial'],
+  limits: CheckpointLimits,
+): string | undefined {
+  // With no shell, the file tools are all that can change anything.
+  if (!why || why === 'no_shell') return undefined;
   const cause = why === 'home' ? 'holds your home folder' : `has over ${figure(limits.entries)} files`;
   return (
     `${dir} ${cause}, so rewind covers only what the file tools write there, and not what commands change. ` +
@@ -38,7 +44,7 @@ export function keepWarning(dir: string, snapshot: Snapshot, limits: CheckpointL
   const [large, unreadable] = [pathsOf(snapshot, 'large'), pathsOf(snapshot, 'unreadable')];
   const sizes = `${megabytes(limits.fileBytes)} a file and ${megabytes(limits.folderBytes)} in all`;
   const sentences = [
-    snapshot.partial && partialNote(dir, snapshot.partial, limits),
+    partialNote(dir, snapshot.partial, limits),
     large.length && `Rewind does not cover ${listed(large)}: a checkpoint holds ${sizes}.`,
     unreadable.length && `Rewind does not cover ${listed(unreadable)}, which could not be read.`,
   ];
