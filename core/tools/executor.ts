@@ -1,22 +1,18 @@
 import { Settings, type SettingsOptions } from '../config/settings.ts';
-import type { Decision } from '../policy/approval.ts';
 import { Hearing } from '../policy/hearing.ts';
 import { type Mode, MODES } from '../policy/modes.ts';
 import { isWithin, shownPath } from '../policy/paths.ts';
 import { subjectOf } from '../policy/subject.ts';
-import { markUntrusted } from '../policy/untrusted.ts';
-import { canonical, hashOf } from '../util/bytes.ts';
 import { type Clock, systemClock } from '../util/clock.ts';
-import { hasCode, LanyardError, messageOf } from '../util/errors.ts';
-import type { CallAnswer, CallHooks, CallRequest, CallResult, Facts, MachineInfo, Target } from './call.ts';
+import { LanyardError } from '../util/errors.ts';
+import type { CallAnswer, CallHooks, CallRequest, MachineInfo, Target } from './call.ts';
 import { toolNames } from './catalogue.ts';
-import { excerptOf } from './excerpt.ts';
 import { undoInterrupted } from './files/together.ts';
 import { parseInput } from './input.ts';
-import { LIMITS } from './limits.ts';
-import type { MachineContext, MachineTool, Preview } from './machine-tool.ts';
+import type { MachineContext, MachineTool } from './machine-tool.ts';
 import { machineTools, servedTools } from './machine-tools.ts';
 import type { Machine } from './machine.ts';
+import { type Call, failure, perform, withWarning } from './perform.ts';
 import { SessionMemories } from './session-memory.ts';
 
 export interface ExecutorOptions extends Pick<SettingsOptions, 'userFile' | 'grants'> {
@@ -30,14 +26,6 @@ export interface ExecutorOptions extends Pick<SettingsOptions, 'userFile' | 'gra
   /** For calls that arrive over the link: confines them to `dir`, and to `mode` if it has one. */
   ceiling?: { mode?: Mode };
   clock?: Clock;
-}
-
-/** A call whose input is checked and whose paths are resolved. */
-interface Call {
-  tool: MachineTool;
-  input: unknown;
-  context: MachineContext;
-  hearing: Hearing;
 }
 
 /** Runs tool calls on one machine, and does the chores that all of them share. */
@@ -144,104 +132,7 @@ export class Executor implements Target {
   }
 }
 
-/** Gives a call its verdict and, if that lets it, runs it. */
-async function perform(
-  call: Call,
-  request: CallRequest,
-  beforeEffect?: () => Promise<void>,
-): Promise<CallAnswer> {
-  const { tool, input, context, hearing } = call;
-  const { verdict } = hearing;
-  const { signal } = context;
-  if (verdict.action === 'deny')
-    return {
-      status: 'denied',
-      text: capped(verdict.reason),
-      decision: { outcome: 'refused', by: verdict.by },
-    };
-  const prepared = tool.prepare(input, context);
-  let decision: Decision = { outcome: 'allowed', by: verdict.by };
-  if (verdict.action === 'ask') {
-    // Why a call fails tells of the file, so that too waits for the owner where reading it would.
-    const hasRead = context.paths.every((path) => context.memory.lastSeen(path) !== undefined);
-    const preview = await (hasRead || hearing.mayLook ? prepared : prepared.catch(() => ({})));
-    const facts = withPreview(hearing.subject.facts, preview);
-    const digest = hashOf(canonical(facts));
-    signal.throwIfAborted();
-    if (request.approval !== digest)
-      return {
-        status: 'ask',
-        facts,
-        digest,
-        reason: verdict.reason,
-        by: verdict.by,
-        offers: await hearing.offers(),
-      };
-    const isKept = request.remember && (await hearing.remember(request.remember));
-    decision = { outcome: 'approved', by: `your answer${isKept ? ' of "always"' : ''} to ${verdict.by}` };
-  }
-  const result = await run(call, prepared, request.turn, beforeEffect).catch((error: unknown) =>
-    failure(error, signal),
-  );
-  // A tool refuses for itself what only shows as it runs, such as a private address.
-  if (result.status === 'denied')
-    return { ...result, decision: { outcome: 'refused', by: `the guard of ${tool.name}` } };
-  if (!tool.untrusted || result.status === 'stopped') return { ...result, decision };
-  // A failure may quote the server too.
-  return {
-    ...result,
-    text: context.want === 'text' ? markUntrusted(result.text) : result.text,
-    untrusted: true,
-    decision,
-  };
-}
-
-async function run(
-  { tool, input, context, hearing }: Call,
-  prepared: Promise<Preview>,
-  turn?: string,
-  beforeEffect?: () => Promise<void>,
-): Promise<CallResult> {
-  const { machine, session, dir, sealed, signal, want } = context;
-  const plan = await prepared;
-  signal.throwIfAborted();
-  const changes = hearing.subject.facts.effect !== 'reads';
-  const paths = tool.effect === 'writes' ? context.paths : [];
-  const warning =
-    changes && turn && (await machine.git?.checkpoints?.keep({ session, turn, dir, sealed, paths }, signal));
-  if (changes) await beforeEffect?.();
-  signal.throwIfAborted();
-  const value = await tool.run(input, { ...context, plan });
-  const answer = want === 'text' ? { text: tool.render(value, input) } : tool.forScript(value, input);
-  return {
-    status: 'done',
-    ...answer,
-    text: capped(answer.text),
-    ...tool.details?.(value),
-    ...(warning && { warning }),
-  };
-}
-
-function withWarning(answer: CallAnswer, warning: string | undefined): CallAnswer {
-  if (!warning) return answer;
-  if (answer.status === 'ask') return { ...answer, reason: `${answer.reason} ${warning}` };
-  return { ...answer, warning: answer.warning ? `${warning} ${answer.warning}` : warning };
-}
-
-function withPreview(facts: Facts, { diff, state }: Preview): Facts {
-  return { ...facts, ...(diff && { diff }), ...(state && { state }) };
-}
-
 function unknownTool(name: string): LanyardError {
   const names = machineTools.map((tool) => tool.name).join(', ');
   return new LanyardError('unknown_tool', `This machine has no tool "${name}". It has: ${names}.`);
-}
-
-const capped = (text: string): string => excerptOf(text, LIMITS.textLength).toWellFormed();
-
-function failure(error: unknown, signal: AbortSignal): CallResult {
-  const text = capped(messageOf(error));
-  if (hasCode(error, 'stopped')) return { status: 'stopped', text };
-  if (signal.aborted) return { status: 'stopped', text: 'Stopped before it finished.' };
-  return { status: hasCode(error, 'denied') ? 'denied' : 'failed', text };
 }
