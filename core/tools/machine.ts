@@ -3,6 +3,7 @@ import type { Images } from '../models/media.ts';
 import type { MachineInfo } from './call.ts';
 import type { Desktop } from './desktop/machine.ts';
 import type { Files, Search } from './files/machine.ts';
+import type { PdfJob, PdfText } from './files/pdf-text.ts';
 import type { Git } from './git/machine.ts';
 import type { Processes } from './shell/machine.ts';
 import type { Web } from './web/machine.ts';
@@ -17,6 +18,8 @@ export interface Machine {
   web?: Web;
   desktop?: Desktop;
   git?: Git;
+  /** Reads a PDF where a hostile one cannot stall the host, or use up its memory. */
+  pdfText?(job: PdfJob, signal: AbortSignal): Promise<PdfText>;
   describe(dir: string): Promise<MachineInfo>;
 }
 

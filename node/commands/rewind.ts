@@ -7,11 +7,9 @@ import { Session } from '../../core/session/session.ts';
 import { Transcript } from '../../core/session/transcript.ts';
 import type { Item } from '../../core/session/view.ts';
 import { worktreeAt } from '../../core/tools/git/worktree-place.ts';
-import { systemClock as clock } from '../../core/util/clock.ts';
-import { LanyardError } from '../../core/util/errors.ts';
 import { lanyardHome } from '../home.ts';
 import { TerminalModels } from '../models/terminal-models.ts';
-import { FileSessions, findSession } from '../store/sessions.ts';
+import { FileSessions, findSession, openIdle } from '../store/sessions.ts';
 import { driveInTerminal } from '../terminal/drive.ts';
 import { TerminalMachines } from '../terminal/machines.ts';
 import { bold, dim, plain, say, warn } from '../terminal/print.ts';
@@ -73,14 +71,7 @@ async function sessionOf(store: FileSessions, flags: Flags): Promise<Session> {
     store.latestIn(dir) ?? store.latestIn(worktreeAt(dir)?.home ?? dir);
   const id = flags.session === undefined ? latest() : findSession(store, flags.session);
   if (!id) throw usage(`No session was begun in ${dir}. Go to its folder, or name it with --session.`);
-  const session = await Session.open(store, clock, id);
-  const driver = session.progress.working && store.driverOf(id);
-  if (driver)
-    throw new LanyardError(
-      'busy',
-      `Process ${driver} is working on this session. Wait for it, or stop it first.`,
-    );
-  return session;
+  return openIdle(store, id);
 }
 
 /** `undefined` if the turns were only listed. */

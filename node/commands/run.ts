@@ -8,10 +8,9 @@ import { Transcript } from '../../core/session/transcript.ts';
 import type { Settings, Totals } from '../../core/session/view.ts';
 import { ignore, onAbort } from '../../core/util/async.ts';
 import { systemClock as clock } from '../../core/util/clock.ts';
-import { LanyardError } from '../../core/util/errors.ts';
 import { lanyardHome } from '../home.ts';
 import { TerminalModels } from '../models/terminal-models.ts';
-import { FileSessions, findSession } from '../store/sessions.ts';
+import { FileSessions, findSession, openIdle } from '../store/sessions.ts';
 import { driveInTerminal } from '../terminal/drive.ts';
 import { TerminalMachines } from '../terminal/machines.ts';
 import { dim, plain, say, warn } from '../terminal/print.ts';
@@ -91,15 +90,7 @@ async function earlierSession(store: FileSessions, flags: Flags): Promise<Sessio
   const dir = folderOf(flags.dir);
   const id = flags.session === undefined ? store.latestIn(dir) : findSession(store, flags.session);
   if (!id) throw usage(`No session was begun in ${dir}. Leave out --continue to start one.`);
-
-  const session = await Session.open(store, clock, id);
-  const driver = session.progress.working && store.driverOf(id);
-  if (driver)
-    throw new LanyardError(
-      'busy',
-      `Process ${driver} is working on this session. Wait for it, or stop it first.`,
-    );
-  return session;
+  return openIdle(store, id);
 }
 
 /** A session keeps its model and its machine unless told otherwise. A wider mode must be asked for each time. */

@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 import type { Mode } from '../../core/policy/modes.ts';
 import { Executor } from '../../core/tools/executor.ts';
 import type { Machine } from '../../core/tools/machine.ts';
+import { systemClock } from '../../core/util/clock.ts';
 import { LanyardError } from '../../core/util/errors.ts';
 import { fileCell } from '../store/cell.ts';
 import { desktopOf } from './desktop/desktop.ts';
@@ -15,12 +16,14 @@ import { ledgerOf } from './ledger.ts';
 import { ripgrep } from './ripgrep.ts';
 import { sandbox } from './sandbox/sandbox.ts';
 import { shellOf } from './shell.ts';
+import type { Reader } from './web/reader.ts';
 import { webOf } from './web/web.ts';
 
 const SYSTEM_NAMES: Record<string, string> = { Darwin: 'macOS', Windows_NT: 'Windows' };
 
 function localMachine(home: string): Machine {
   const processes = shellOf(home);
+  let reader: Promise<Reader> | undefined;
   const shellNote = processes.language === 'powershell' ? '; the bash tool runs PowerShell' : '';
   return {
     files: { ...disk, ledger: ledgerOf(home) },
@@ -31,6 +34,12 @@ function localMachine(home: string): Machine {
     desktop: desktopOf(home),
     git: gitOf(home),
     images: sharpImages,
+    async pdfText(job, signal) {
+      reader ??= import('./web/reader.ts').then(({ Reader }) => new Reader(systemClock));
+      return (await reader)
+        .read('pdf', job, signal)
+        .catch((error: Error) => Promise.reject(error.cause ?? error));
+    },
     async describe(dir) {
       const git = await gitState(dir);
       return {

@@ -12,6 +12,8 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import { Session } from '../../core/session/session.ts';
+import { systemClock } from '../../core/util/clock.ts';
 import { promisify } from 'node:util';
 import { type Entry, type EventOf, isIntact } from '../../core/session/events.ts';
 import { leaseLost, type MakeEntry, type SessionLog, type SessionStore } from '../../core/session/store.ts';
@@ -177,5 +179,16 @@ export function findSession(sessions: FileSessions, prefix: string): string {
     matches.length
       ? `${matches.length} sessions have an id that starts with ${prefix}. Give more of it.`
       : `No session has an id that starts with ${prefix}. Use --continue for the latest one in this folder.`,
+  );
+}
+
+/** Refuses a session that another process is driving. */
+export async function openIdle(sessions: FileSessions, id: string): Promise<Session> {
+  const session = await Session.open(sessions, systemClock, id);
+  const driver = session.progress.working && sessions.driverOf(id);
+  if (!driver) return session;
+  throw new LanyardError(
+    'busy',
+    `Process ${driver} is working on this session. Wait for it, or stop it first.`,
   );
 }

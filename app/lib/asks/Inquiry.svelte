@@ -3,8 +3,8 @@
   import { untrack } from 'svelte';
   import type { Query } from '../../../core/session/view.ts';
   import { Task } from '../state/task.svelte.ts';
-  import Icon from '../ui/Icon.svelte';
   import Notice from '../ui/Notice.svelte';
+  import Prompt from '../ui/Prompt.svelte';
   import Question from './Question.svelte';
 
   interface Props {
@@ -33,15 +33,14 @@
   }
 </script>
 
-<section aria-label="Question from the agent">
+<Prompt
+  label="Question from the agent"
+  title={questions.length > 1 ? `Question ${at + 1} of ${questions.length}` : 'The agent asks'}
+  icon="question"
+  {behind}
+  calm
+>
   <form onsubmit={(event) => (event.preventDefault(), next())}>
-    <header role="alert">
-      <span class="mark"><Icon name="question" /></span>
-      <h2 class="grow">
-        {questions.length > 1 ? `Question ${at + 1} of ${questions.length}` : 'The agent asks'}
-      </h2>
-      {#if behind}<span class="badge">{behind} more</span>{/if}
-    </header>
     {#key at}
       <div class="body">
         <Question
@@ -63,45 +62,13 @@
       </button>
     </footer>
   </form>
-</section>
+</Prompt>
 
 <style>
-  section,
   form {
     display: flex;
     flex-direction: column;
     min-height: 0;
-  }
-
-  section {
-    border: 1px solid var(--line-strong);
-    border-radius: var(--radius-lg);
-    background: var(--surface);
-    box-shadow:
-      0 0 0 3px var(--accent-soft),
-      var(--shadow);
-    animation: rise 0.18s ease-out;
-  }
-
-  header,
-  footer {
-    display: flex;
-    align-items: center;
-    gap: 8px;
-  }
-
-  header {
-    padding: 14px 14px 6px;
-  }
-
-  h2 {
-    color: var(--muted);
-    font-size: var(--text-sm);
-  }
-
-  .mark {
-    flex: none;
-    color: var(--accent);
   }
 
   .body {
@@ -115,6 +82,9 @@
   }
 
   footer {
+    display: flex;
+    align-items: center;
+    gap: 8px;
     justify-content: flex-end;
     padding: 10px 14px 14px;
   }

@@ -3,7 +3,7 @@
   import type { OpenPrompt } from '../../../core/agent/activity.ts';
   import Exact from '../text/Exact.svelte';
   import Decision from '../ui/Decision.svelte';
-  import Icon from '../ui/Icon.svelte';
+  import Prompt from '../ui/Prompt.svelte';
   import Secret from '../vault/Secret.svelte';
 
   interface Props {
@@ -39,15 +39,12 @@
   }
 </script>
 
-<section aria-label="Prompt from a command">
-  <header role="alert">
-    <span class="mark"><Icon name="key" /></span>
-    <h2 class="grow">
-      A command on {prompt.node} asks {prompt.confirms ? 'you to confirm' : 'for a secret'}
-    </h2>
-    {#if behind}<span class="badge warn">{behind} more</span>{/if}
-  </header>
-
+<Prompt
+  label="Prompt from a command"
+  title="A command on {prompt.node} asks {prompt.confirms ? 'you to confirm' : 'for a secret'}"
+  icon="key"
+  {behind}
+>
   <div class="body">
     <pre class="command"><Exact text={prompt.command} /></pre>
     <p class="words mono"><Exact text={prompt.text} /></p>
@@ -67,40 +64,9 @@
       <Decision yes="Answer" no="Decline" ondecide={(agreed) => answer(agreed ? typed : undefined)} />
     {/if}
   </footer>
-</section>
+</Prompt>
 
 <style>
-  section {
-    display: flex;
-    flex-direction: column;
-    min-height: 0;
-    overflow-y: auto;
-    border: 1px solid var(--warn-line);
-    border-radius: var(--radius-lg);
-    background: var(--surface);
-    box-shadow:
-      0 0 0 3px var(--warn-soft),
-      var(--shadow);
-    animation: rise 0.18s ease-out;
-  }
-
-  header {
-    display: flex;
-    align-items: center;
-    gap: 8px;
-    padding: 14px 14px 10px;
-  }
-
-  h2 {
-    font-size: 0.9375rem;
-    overflow-wrap: anywhere;
-  }
-
-  .mark {
-    flex: none;
-    color: var(--warn);
-  }
-
   .body {
     min-height: 64px;
     padding-inline: 14px;

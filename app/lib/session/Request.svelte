@@ -11,6 +11,7 @@
   import Decision from '../ui/Decision.svelte';
   import Fold from '../ui/Fold.svelte';
   import Icon from '../ui/Icon.svelte';
+  import Prompt from '../ui/Prompt.svelte';
   import { otherFields } from './tools.ts';
 
   const TITLES = new Map([
@@ -67,14 +68,16 @@
   }
 </script>
 
-<section aria-label="Permission request">
-  <header role="alert">
-    <span class="mark"><Icon name="shield" /></span>
-    <h2 class="grow">{titleOf(facts)}{where ? ` on ${where}` : ''}?</h2>
+<Prompt
+  label="Permission request"
+  title="{titleOf(facts)}{where ? ` on ${where}` : ''}?"
+  icon="shield"
+  {behind}
+>
+  {#snippet badges()}
     {#if facts.sandboxed}<span class="badge good">Sandboxed</span>{/if}
     {#if facts.unconfined}<span class="badge bad">No sandbox</span>{/if}
-    {#if behind}<span class="badge warn">{behind} more</span>{/if}
-  </header>
+  {/snippet}
 
   <div class="body">
     {#each [facts.command, facts.action, facts.url] as text, index (index)}
@@ -137,38 +140,9 @@
       {/snippet}
     </Decision>
   </footer>
-</section>
+</Prompt>
 
 <style>
-  section {
-    display: flex;
-    flex-direction: column;
-    min-height: 0;
-    border: 1px solid var(--warn-line);
-    border-radius: var(--radius-lg);
-    background: var(--surface);
-    box-shadow:
-      0 0 0 3px var(--warn-soft),
-      var(--shadow);
-    animation: rise 0.18s ease-out;
-  }
-
-  header {
-    display: flex;
-    align-items: center;
-    gap: 8px;
-    padding: 14px 14px 10px;
-  }
-
-  h2 {
-    font-size: 0.9375rem;
-  }
-
-  .mark {
-    flex: none;
-    color: var(--warn);
-  }
-
   .body {
     padding-inline: 14px;
     overflow-y: auto;

@@ -3,31 +3,24 @@ import { MAX_PDF_BYTES, prepareMedia, requireMediaSize } from '../../models/medi
 import type { Bytes } from '../../util/bytes.ts';
 import { sleep } from '../../util/clock.ts';
 import { LanyardError, messageOf } from '../../util/errors.ts';
-import { excerptOf } from '../excerpt.ts';
 import { LIMITS } from '../limits.ts';
 import type { MachineContext } from '../machine-tool.ts';
 import { counted } from '../wording.ts';
 import { FILE_LIMITS } from './limits.ts';
-import { partsIn, type Range, type Reading } from './reading.ts';
+import { pdfText, type PdfText } from './pdf-text.ts';
+import { pastTheEnd, type Range, type Reading } from './reading.ts';
 import { tooLarge } from './text-file.ts';
-
-const PAGE_HEADING_LENGTH = 24;
-
-interface Pages {
-  total: number;
-  texts: string[];
-}
 
 export async function readPdf(bytes: Bytes, range: Range, context: MachineContext): Promise<Reading> {
   const { machine, name, want } = context;
   const attached = async (): Promise<Reading['attachments']> => [
     (await prepareMedia(name, bytes, machine.images)).attachment,
   ];
-  let pages: Pages;
+  let pages: PdfText;
   try {
     pages = await pagesOf(bytes, range, context);
   } catch (error) {
-    if (error instanceof LanyardError || context.signal.aborted) throw error;
+    if (context.signal.aborted) throw error;
     if ((error as Error).name === 'PasswordException')
       throw new LanyardError('locked', `${name} needs a password. Ask the owner for a copy without one.`);
     const fault = `The text of ${name} cannot be read: ${messageOf(error)}`;
@@ -35,7 +28,11 @@ export async function readPdf(bytes: Bytes, range: Range, context: MachineContex
     requireMediaSize(name, bytes.length, MAX_PDF_BYTES);
     return { text: `${fault}\nThe PDF is attached as it is.`, attachments: await attached() };
   }
-  const { total, texts } = pages;
+  const { total, isCut } = pages;
+  if (range.first > total) throw pastTheEnd(name, total, 'page');
+  if (want === 'value' && isCut)
+    throw tooLarge(`The text of ${name}`, 'Read it in parts, with offset and limit.');
+  const texts = want === 'value' ? pages.texts : pages.texts.map((text) => text.trim());
   if (want === 'value')
     return { whole: texts.join('\f'), text: `Read ${counted(texts.length, 'page')} of ${name}.` };
 
@@ -55,33 +52,13 @@ export async function readPdf(bytes: Bytes, range: Range, context: MachineContex
   return { text: parts.join('\n\n'), attachments: attaches ? await attached() : [] };
 }
 
-async function pagesOf(
+function pagesOf(
   bytes: Bytes,
   range: Range,
-  { name, want, signal, clock }: MachineContext,
-): Promise<Pages> {
-  // package.json holds it at the last version that runs on Node 20.
-  const { getDocumentProxy } = await import('unpdf');
-  // PDF.js takes the bytes for its own, and would print its warnings among the answer.
-  const pdf = await getDocumentProxy(bytes.slice(), { verbosity: 0 });
-  try {
-    const texts: string[] = [];
-    let length = 0;
-    for (const page of partsIn(range, pdf.numPages, name, 'page')) {
-      // PDF.js works in this thread. The pause lets a Stop or a heartbeat through.
-      await sleep(clock, 0);
-      signal.throwIfAborted();
-      const { items } = await (await pdf.getPage(page)).getTextContent();
-      const whole = items.map((item) => ('str' in item ? item.str + (item.hasEOL ? '\n' : '') : '')).join('');
-      const text = want === 'text' ? excerptOf(whole.trim(), LIMITS.pageLength) : whole;
-      length += text.length + PAGE_HEADING_LENGTH;
-      if (want === 'text' && length > LIMITS.pageLength && texts.length > 0) break;
-      if (length > LIMITS.fileBytes)
-        throw tooLarge(`The text of ${name}`, 'Read it in parts, with offset and limit.');
-      texts.push(text);
-    }
-    return { total: pdf.numPages, texts };
-  } finally {
-    await pdf.loadingTask.destroy();
-  }
+  { machine, want, signal, clock }: MachineContext,
+): Promise<PdfText> {
+  const job = { bytes, range, length: want === 'text' ? LIMITS.pageLength : LIMITS.fileBytes };
+  if (machine.pdfText) return machine.pdfText(job, signal);
+  // In this thread, the pause lets a Stop or a heartbeat through.
+  return pdfText(job, () => sleep(clock, 0).then(() => signal.throwIfAborted()));
 }

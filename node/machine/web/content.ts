@@ -36,7 +36,9 @@ export async function contentOf(
       );
     }
     if (!start.startsWith('%PDF')) return { ...page, text: '', media: bytes };
-    const text = await reader.read('pdf', { bytes }, signal);
+    const { texts, total } = await reader.read('pdf', { bytes }, signal);
+    const pages = texts.map((words, at) => `[Page ${at + 1} of ${total}]\n${words.trim()}`);
+    const text = texts.some((words) => words.trim()) ? pages.join('\n\n') : '';
     return { ...page, type: 'application/pdf', text, ...(!text && { media: bytes }) };
   }
 

@@ -51,7 +51,7 @@ export class Reader {
           return (await once(worker, 'message', { signal: controller.signal }))[0];
         } catch (cause) {
           const message = `The document could not be read: ${reasonOf(controller.signal.reason ?? cause)}. ${REMEDIES[job]}`;
-          throw new LanyardError('unreadable', message, { cause });
+          throw new LanyardError('unreadable', message, { cause: controller.signal.reason ?? cause });
         } finally {
           cancel();
           clearInterval(watch);
