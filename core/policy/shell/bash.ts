@@ -17,7 +17,7 @@ import { expressionOf, isNumber, printsNumber } from './arithmetic.ts';
 import { hidesCode, isBashOnly } from './doubts.ts';
 import { READING_LIMITS } from './limits.ts';
 import type { Folder } from './mentions.ts';
-import type { Part, Reading } from './reading.ts';
+import type { Part, Place, Reading } from './reading.ts';
 import { type Setting, Survey, Unreadable } from './survey.ts';
 import { argsOf, textOf, wholeOf } from './words.ts';
 
@@ -29,7 +29,7 @@ const COMPARES_NUMBERS = setOf('-eq -ne -lt -le -gt -ge');
 /** Shells that read plain commands as bash does, but have syntax of their own beyond that. */
 const FOREIGN = /^(zsh|fish|t?csh|m?ksh|pwsh)$/;
 
-export function readBash(command: string): Reading {
+export function readBash(command: string, _place?: Place): Reading {
   const survey: Survey = new Survey((text, setting) => {
     survey.spend('characters', text.length);
     if ((text.match(/<<|\$\(/g)?.length ?? 0) > READING_LIMITS.openers) {

@@ -35,6 +35,20 @@ export interface Mention {
   effect: 'reads' | 'writes';
   /** It is a redirect's target. The null device, and a copy of a descriptor, are no mention. */
   redirect: boolean;
+  /** It is a word of a program that is not known here, and only looks like a path. */
+  guess?: true;
+  /** Without a `path`: it lies in `$TMPDIR`, or came from `mktemp`, and has no `..`. */
+  temporary?: true;
+  /** Without a `path`: the literal end of the word, as `/.git/hooks/x` is of `"$d/.git/hooks/x"`. */
+  tail?: string;
+}
+
+/** Where a command starts. */
+export interface Place {
+  /** The real path of the project folder. */
+  dir: string;
+  /** Variables that the command inherits and that name folders. */
+  variables: Record<string, string>;
 }
 
 export interface Reading {
