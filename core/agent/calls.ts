@@ -109,7 +109,7 @@ async function perform(drive: Drive, call: Call, options: CallOptions, trace: Tr
       status: 'failed',
       text: `There is no tool named ${call.tool}. The tools are ${toolNames.join(', ')}.`,
     };
-  const refusal = await refusalOf(drive, call);
+  const refusal = await refusalOf(drive, call, options);
   if (refusal) return refusal;
   if (tool.outlastsSession && drive.session.settings.mode === 'plan') {
     const text = `Refused by plan mode: ${tool.name} changes what is kept beyond this session. Put it in your plan.`;

@@ -1,9 +1,11 @@
 // Sends one call to its machine, and asks the owner when the machine says so.
 import type { Answer } from '../policy/approval.ts';
 import { ACTIONS, nameOfRule, namesTool, parseRule, type RuleText } from '../policy/rules.ts';
+import { brief } from '../policy/subject.ts';
 import type { CallBody } from '../session/events.ts';
 import type { CallRequest, CallResult, NeedsApproval } from '../tools/call.ts';
 import { effectOf } from '../tools/catalogue.ts';
+import { canonical, hashOf } from '../util/bytes.ts';
 import { askOwner } from './ask-owner.ts';
 import type { Drive } from './host.ts';
 
@@ -81,15 +83,34 @@ export async function dispatch(drive: Drive, call: Call, options: CallOptions): 
   }
 }
 
-/** The refusal of a tool that needs no machine, if a deny rule names it. */
-export async function refusalOf(drive: Drive, { tool }: Call): Promise<CallResult | undefined> {
-  const rule = (await rulesOf(drive, true))
+/** The refusal of a tool that needs no machine. No mode minds such a tool, but a rule may name it. */
+export async function refusalOf(
+  drive: Drive,
+  call: Call,
+  options: CallOptions,
+): Promise<CallResult | undefined> {
+  const { signal, offTheClock = (wait) => wait } = options;
+  const { tool, input } = call;
+  const rules = (await rulesOf(drive, true))
     .map((written) => parseRule(written))
-    .find((known) => known.action === 'deny' && !known.node && !known.pattern && namesTool(known, tool));
-  const by = rule && nameOfRule(rule);
-  return by
-    ? { status: 'denied', text: `Refused by ${by}.`, decision: { outcome: 'refused', by } }
-    : undefined;
+    .filter((known) => !known.node && !known.pattern && namesTool(known, tool));
+  const rule = rules.find(({ action }) => action === 'deny') ?? rules.find(({ action }) => action === 'ask');
+  if (!rule) return undefined;
+  const by = nameOfRule(rule);
+  if (rule.action === 'deny' || drive.session.progress.settings.mode === 'dont-ask')
+    return { status: 'denied', text: `Refused by ${by}.`, decision: { outcome: 'refused', by } };
+
+  const facts = { tool, effect: effectOf(tool), dir: '', paths: [], action: brief(JSON.stringify(input)) };
+  const request = {
+    status: 'ask' as const,
+    facts,
+    digest: hashOf(canonical([tool, input])),
+    reason: `${tool} falls under ${by}.`,
+    by,
+  };
+  if (!drive.host.canAsk) return nobodyToAsk(request);
+  const said = await offTheClock(askOwner(drive, call, request, signal));
+  return said?.allow ? undefined : said ? DECLINED : NOT_RUN;
 }
 
 /** The host's own machine reads its settings for itself. */
@@ -103,7 +124,9 @@ async function rulesOf({ host, session }: Drive, withHosts: boolean): Promise<Ru
 
 function nobodyToAsk({ reason, by = 'the mode', offers = [] }: NeedsApproval): CallResult {
   const flags = offers.map((offer) =>
-    'rules' in offer ? offer.rules.map((rule) => `--allow '${rule}'`).join(' ') : '--trust',
+    'rules' in offer
+      ? offer.rules.map((rule) => `--allow '${rule.replaceAll("'", "'\\''")}'`).join(' ')
+      : '--trust',
   );
   const wider = by.endsWith(' mode') ? ['a wider --mode'] : [];
   const remedies = [...flags, ...wider].map((remedy) => `, or with ${remedy}`).join('');

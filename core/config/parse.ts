@@ -1,4 +1,5 @@
 // Reads and edits the text of a settings file: JSON with comments.
+import { diffChars } from 'diff';
 import { applyEdits, modify, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
 import { MAX_RULES, parseRule } from '../policy/rules.ts';
 import { figure } from '../tools/wording.ts';
@@ -9,7 +10,9 @@ import { type Key, keyOf, KEYS, plainKey, SETTINGS, type Written } from './confi
 const VERSION = 1;
 const GROUPS = [...new Set(KEYS.flatMap((key) => key.split('.').slice(0, -1)))];
 /** Claude Code's, which Lanyard has no use for. */
-const PASSED_OVER = ['defaultmode', 'additionaldirectories'];
+const PASSED_OVER = ['permissions.additionaldirectories'];
+/** The most letters that a slip adds and drops. Two that swap places count as two. */
+const SLIP = 2;
 
 class Fault extends Error {
   constructor(
@@ -118,14 +121,15 @@ function entriesIn(object: Node, above: string[]): Entry[] {
 
 /** What an unknown name may be a slip for. The others are remarks, or for other programs and later versions. */
 function meantBy(path: string[], value: Node): Key[] {
-  const [top = '', inner] = path.map(plainKey);
-  if (inner !== undefined) {
-    const group = KEYS.filter((key) => plainKey(key).startsWith(`${top}.`));
-    const isAlike = group.some((key) => plainKey(key).startsWith(`${top}.${inner.slice(0, 2)}`));
-    return (isAlike || value.type !== 'string') && !PASSED_OVER.includes(inner) ? group : [];
-  }
-  const isAboutRules = /^(permi|(allow|ask|deny|denied)(ed)?(tools)?$)/.test(top);
-  return isAboutRules ? KEYS.filter((key) => SETTINGS[key].type === 'rules') : [];
+  const name = plainKey(path.join('.'));
+  if (PASSED_OVER.includes(name)) return [];
+  const isNear = (known: string): boolean =>
+    Boolean(diffChars(plainKey(known), name, { maxEditLength: SLIP }));
+  const near = KEYS.filter((key) => isNear(key) || isNear(key.split('.')[0] as string));
+  const holdsRules =
+    /^(allow|ask|deny|denied)(ed)?(tools)?$/.test(name) ||
+    (name.startsWith('permissions.') && value.type === 'array');
+  return holdsRules ? KEYS.filter((key) => SETTINGS[key].type === 'rules') : near;
 }
 
 function valueOf(key: Key, node: Node, tools: readonly string[]): unknown {

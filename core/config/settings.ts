@@ -1,6 +1,6 @@
 // A machine's settings: its user's file, each project's file, and what the owner has granted each project.
 import type { Grants, ProjectGrants } from '../policy/grants.ts';
-import { isWithin, joinPath } from '../policy/paths.ts';
+import { joinPath, parentOf } from '../policy/paths.ts';
 import type { RuleInForce } from '../policy/policy.ts';
 import { ACTIONS, MAX_RULES, type RuleText } from '../policy/rules.ts';
 import { decode, type Encoding, encodingOf, UTF8 } from '../tools/encoding.ts';
@@ -40,6 +40,8 @@ export type KeptRule = RuleText & Pick<RuleInForce, 'keeper'>;
 export interface Standing {
   rules: KeptRule[];
   config: Config;
+  /** The project and the folders around it. A restriction's relative path is read from each. */
+  folders: string[];
   /** What the project's settings grant, if anything. Trust is for exactly that, so it lapses when that changes. */
   project?: { digest: string; grants: string[]; isTrusted: boolean };
 }
@@ -52,13 +54,11 @@ export class Settings {
   /** `trust` is a session's word that the project counts in full. `own` is the machine's folder. */
   async of(dir: string, { trust = false, own = dir } = {}): Promise<Standing> {
     const { files, userFile } = this.options;
+    const around = await foldersAround(projectOf(dir), own, files);
     const [user, inner, outer, granted] = await Promise.all([
       userFile === undefined ? undefined : this.read(userFile),
       this.read(joinPath(projectOf(dir), PROJECT_FILE)),
-      // A session that works in a subfolder stays under the restrictions of the whole.
-      own !== projectOf(dir) && own !== dir && isWithin(own, dir)
-        ? this.read(joinPath(own, PROJECT_FILE))
-        : undefined,
+      Promise.all(around.map((folder) => this.read(joinPath(folder, PROJECT_FILE)))),
       this.grantsOf(dir),
     ]);
     // In the home folder, the user's file is also where a project's would be.
@@ -70,7 +70,7 @@ export class Settings {
 
     const layers = [
       user && { ...user, isWhole: true },
-      outer && { ...outer, isWhole: false },
+      ...outer.map((file) => ({ ...file, isWhole: false })),
       !isUsers && { ...inner, isWhole: isTrusted || trust },
     ].flatMap((layer) =>
       layer
@@ -102,6 +102,7 @@ export class Settings {
     return {
       rules: [...rules, ...answers],
       config,
+      folders: [...new Set([dir, projectOf(dir), ...around])],
       project: grants.length ? { digest, grants, isTrusted } : undefined,
     };
   }
@@ -149,6 +150,17 @@ export class Settings {
     for await (const piece of files.read(path)) pieces.push(piece);
     return new Uint8Array(await new Blob(pieces).arrayBuffer());
   }
+}
+
+/** The folders whose restrictions hold in `project` too: those above it, up to its repository's top or the machine's own. */
+async function foldersAround(project: string, own: string, files: Files): Promise<string[]> {
+  const chain = [project];
+  for (let at = project; at.includes('/') && at !== parentOf(at);) chain.push((at = parentOf(at)));
+  const gits = await Promise.all(
+    chain.map((folder) => files.stat(joinPath(folder, '.git')).catch(() => undefined)),
+  );
+  const top = Math.max(gits.findIndex(Boolean), chain.indexOf(own), 0);
+  return chain.slice(1, top + 1);
 }
 
 function grantsIn(written: Written): string[] {

@@ -7,11 +7,14 @@ import { hasProtectedName, holdsCredentials } from './protected.ts';
 import { takesIn, urlOf } from './restrictions.ts';
 import { namesTool } from './rules.ts';
 import { covers, patternFor } from './shell/patterns.ts';
-import type { Part, Reading } from './shell/reading.ts';
+import type { Mention, Part, Reading } from './shell/reading.ts';
 import { brief, type Subject } from './subject.ts';
 
 /** More than this is not a choice that anyone can read on a phone. */
 export const MAX_OFFERED_RULES = 6;
+
+/** Where a command's output is commonly parked. What lies deeper belongs to some other program. */
+const SCRATCH = /^(\/private)?\/tmp\/[^/.][^/]*$/;
 
 export interface Concern {
   kind: 'writes' | 'runs' | 'online' | 'reads-outside' | 'dangerous';
@@ -105,6 +108,17 @@ function ofWrite(path: string, project: Project): Concern | undefined {
     : { kind: 'dangerous', reason: `It changes ${path}, outside the project.` };
 }
 
+function ofMention(
+  { path, effect, redirect, temporary, tail = '' }: Mention,
+  project: Project,
+): Concern | undefined {
+  if (temporary || (redirect && path && SCRATCH.test(path))) return undefined;
+  if (path) return effect === 'reads' ? ofRead(path, project) : ofWrite(path, project);
+  if (effect === 'writes')
+    return { kind: 'dangerous', reason: 'It changes a file whose name is known only when it runs.' };
+  return holdsCredentials(tail) ? ofRead(`…${tail}`, project) : undefined;
+}
+
 function ofCommand({ facts }: Subject, reading: Reading, project: Project): Concern[] {
   const { parts, mentions, setsVariables, problem } = reading;
   if (problem) return [{ kind: 'dangerous', reason: `The command could not be read in full. ${problem}` }];
@@ -133,15 +147,12 @@ function ofCommand({ facts }: Subject, reading: Reading, project: Project): Conc
     if (pattern) offered.push(pattern);
     return { kind: 'runs', settledBy, rule: pattern && `${facts.tool}(${pattern})` };
   });
-  const ofFiles = mentions.flatMap(({ path, effect, redirect }): Concern[] => {
-    const unknown: Concern = {
-      kind: 'dangerous',
-      reason: 'It changes a file whose name is known only when it runs.',
-    };
-    const concern =
-      effect === 'reads' ? path && ofRead(path, project) : path ? ofWrite(path, project) : unknown;
+  const ofFiles = mentions.flatMap((mention): Concern[] => {
+    const { path, effect, redirect } = mention;
+    const concern = ofMention(mention, project);
     if (redirect) return [...(concern ? [concern] : []), { kind: 'runs' }];
-    const isGuarded = path && effect === 'writes' && isProtected(path, project);
+    // A name that is not known may be that of a protected file.
+    const isGuarded = effect === 'writes' && (!path || isProtected(path, project));
     return concern ? [{ ...concern, settledBy: isGuarded ? undefined : ruleForAll }] : [];
   });
   return [...(parts.length ? ofParts : [{ kind: 'runs' as const, settledBy: ruleForAll }]), ...ofFiles];

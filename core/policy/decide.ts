@@ -7,6 +7,8 @@ import { type Catch, catchesOf } from './restrictions.ts';
 import { nameOfRule } from './rules.ts';
 import type { Subject } from './subject.ts';
 
+/** The file, its folder, or a glob in that folder. */
+const SETTINGS = /\/\.lanyard(\/|\/settings\.json|\/[^/]*\*[^/]*)?$/i;
 const CEILING = "this machine's ceiling";
 
 /** `open`: what more allow rules would have to settle. */
@@ -68,10 +70,12 @@ function insistence(
 ): Verdict | undefined {
   const written = [
     ...(facts.effect === 'reads' ? [] : facts.paths),
-    ...(reading?.mentions.flatMap(({ path, effect }) => (effect === 'writes' && path) || []) ?? []),
+    ...(reading?.mentions.flatMap(
+      ({ path, tail, effect, guess }) => (effect === 'writes' && !guess && (path ?? tail)) || [],
+    ) ?? []),
   ];
   const isSettings = (path: string): boolean =>
-    policy.settingsPaths.some((known) => known.toLowerCase() === path.toLowerCase());
+    SETTINGS.test(path) || policy.settingsPaths.some((known) => known.toLowerCase() === path.toLowerCase());
   const points = caught.slice(0, 1).map(({ rule, what, isSure }) => ({
     by: nameOfRule(rule),
     reason: isSure
@@ -86,7 +90,7 @@ function insistence(
   if (facts.unconfined)
     points.push({
       by: 'the sandbox setting',
-      reason: `It would run unconfined, since the sandbox cannot start. ${facts.unconfined}`,
+      reason: `${facts.unconfined} So the command would run unconfined.`,
     });
   if (reach === 'anything' && policy.sandboxed)
     points.push({

@@ -56,13 +56,16 @@ export class Hearing {
     const sandboxed = Boolean(request.sandbox) || standing.config.sandbox.enabled;
     const needsProtection = sandboxed || request.mode !== 'bypass' || ceiling?.mode;
     const names = [...PROJECT_NAMES, ...PROTECTED_NAMES.map((name) => `~/${name}`)];
-    const [rules, places, settingsPaths] = await Promise.all([
-      inForce([...standing.rules, ...sent], facts.dir, court),
+    const [rules, places, hooks, settingsPaths] = await Promise.all([
+      inForce([...standing.rules, ...sent], standing.folders, court),
       linked(needsProtection ? names : []),
+      needsProtection && folders.length ? machine.git?.hooksFolder?.(facts.dir) : undefined,
       linked([PROJECT_FILE, parentOf(PROJECT_FILE)]),
     ]);
     // The owner chose to work here, also if that is below `~/.claude`.
-    const protectedPaths = places.filter((place) => !isWithin(place, ceiling ? own : facts.dir));
+    const protectedPaths = places
+      .concat(hooks ?? [])
+      .filter((place) => !isWithin(place, ceiling ? own : facts.dir));
     const policy = {
       mode: request.mode,
       rules,
@@ -75,7 +78,7 @@ export class Hearing {
     };
     if (!sandboxed || facts.command === undefined) return new Hearing(subject, policy, standing, court);
 
-    const unconfined = machine.sandbox ? await machine.sandbox.problem() : 'This machine has none.';
+    const unconfined = machine.sandbox ? await machine.sandbox.problem() : 'This machine has no sandbox.';
     const marked = { ...facts, ...(unconfined ? { unconfined } : { sandboxed }) };
     return new Hearing({ ...subject, facts: marked }, policy, standing, court);
   }
@@ -103,7 +106,7 @@ export class Hearing {
     const { dir } = this.subject.facts;
     if (!settings.options.grants || !this.verdict.open) return [];
     const spares = async (more: KeptRule[]): Promise<boolean> => {
-      const rules = [...this.policy.rules, ...(await inForce(more, dir, this.court).catch(() => []))];
+      const rules = [...this.policy.rules, ...(await inForce(more, [dir], this.court).catch(() => []))];
       return decide(this.subject, { ...this.policy, rules }).action === 'allow';
     };
     const offers: Offer[] = [];
@@ -136,7 +139,8 @@ export class Hearing {
   }
 }
 
-function inForce(kept: KeptRule[], dir: string, { machine, own, names }: Court): Promise<RuleInForce[]> {
+/** The first of `folders` is the project. */
+function inForce(kept: KeptRule[], folders: string[], { machine, names }: Court): Promise<RuleInForce[]> {
   const rules = kept
     .map((written) => ({ ...parseRule(written), keeper: written.keeper }))
     .filter(({ node }) => !node || names.some((name) => sameName(name, node)));
@@ -146,12 +150,7 @@ function inForce(kept: KeptRule[], dir: string, { machine, own, names }: Court):
       const widely = rule.action !== 'allow';
       return {
         ...rule,
-        place: await placeOf(
-          rule.pattern,
-          widely ? [...new Set([dir, projectOf(dir), own])] : [dir],
-          machine.files,
-          widely,
-        ),
+        place: await placeOf(rule.pattern, widely ? folders : folders.slice(0, 1), machine.files, widely),
       };
     }),
   );

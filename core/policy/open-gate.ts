@@ -6,7 +6,7 @@ import type { Confinement, Gate } from './gate.ts';
 import { matchesUrl, namesOneHost, speaksForItself } from './host-patterns.ts';
 import { isWithin, joinPath } from './paths.ts';
 import type { Policy, RuleInForce } from './policy.ts';
-import { PROJECT_NAMES } from './protected.ts';
+import { holdsCredentials, PROJECT_NAMES } from './protected.ts';
 import { catchesPath, catchesUrl, isAboutWrites, urlOf } from './restrictions.ts';
 import { isAboutHosts } from './rules.ts';
 import type { Subject } from './subject.ts';
@@ -24,12 +24,16 @@ export function openGate(subject: Subject, policy: Policy, config: Config, isApp
     (facts.paths.some((path) => catchesPath(rule, subject, path)) ||
       Boolean(own && catchesUrl(rule, subject, own)));
   const restrictions = policy.rules.filter((rule) => rule.action !== 'allow' && !isAnswered(rule));
+  // A search of a wide folder was judged by that folder, and not by the keys that lie in it.
+  const mayMeetKeys = policy.mode === 'bypass' || facts.paths.some(holdsCredentials);
+  const isHidden = (path: string): boolean =>
+    policy.sealed.some((folder) => isWithin(folder, path)) ||
+    (!mayMeetKeys && !isWithin(facts.dir, path) && holdsCredentials(path));
   const isConfined = policy.sandboxed && facts.command !== undefined && !facts.unconfined;
   return {
     mayRead: (path) =>
       policy.readable.has(path) ||
-      (!policy.sealed.some((folder) => isWithin(folder, path)) &&
-        !restrictions.some((rule) => catchesPath(rule, subject, path))),
+      (!isHidden(path) && !restrictions.some((rule) => catchesPath(rule, subject, path))),
     visit: (url) =>
       url.host === own?.host && !restrictions.some((rule) => catchesUrl(rule, subject, url))
         ? 'allow'

@@ -14,6 +14,8 @@ export const PROJECT_NAMES: readonly string[] = [
   '.envrc',
   '.npmrc',
   '.yarnrc.yml',
+  '.pnpmfile.cjs',
+  'lefthook.yml',
 ];
 
 /** Files and folders whose content some program runs, or takes its orders from, without being asked to. */

@@ -49,7 +49,9 @@ function catchOf(rule: RuleInForce, subject: Subject): Catch | undefined {
   if (!pattern && namesTool(rule, facts.tool)) return sure(facts.tool);
   if (reading && isAboutWrites(rule))
     return sure(
-      reading.mentions.find(({ path, effect }) => path && effect === 'writes' && takesIn(rule, path))?.path,
+      reading.mentions.find(
+        ({ path, effect, guess }) => path && !guess && effect === 'writes' && takesIn(rule, path),
+      )?.path,
     );
   if (reading && pattern && namesTool(rule, facts.tool)) {
     const fits = reading.parts.map((part) => catches(pattern, part));

@@ -3,8 +3,8 @@ import type { Facts } from '../tools/call.ts';
 import type { Files } from '../tools/files/machine.ts';
 import type { MachineTool } from '../tools/machine-tool.ts';
 import { figure } from '../tools/wording.ts';
-import { joinPath } from './paths.ts';
-import type { Reading } from './shell/reading.ts';
+import { joinPath, parentOf } from './paths.ts';
+import type { Mention, Reading } from './shell/reading.ts';
 
 const MAX_MENTIONS = 5000;
 const MAX_SHOWN_PARTS = 30;
@@ -26,18 +26,18 @@ export async function subjectOf(
   facts: Facts,
   named: readonly string[],
   files: Files,
+  /** Those of a command's environment that name a place. */
+  variables: Record<string, string> = {},
 ): Promise<Subject> {
   const subject = { reach, untrusted, facts, spelt: named.map((path) => joinPath(facts.dir, path)) };
   if (facts.command === undefined) return subject;
 
   const { readCommand } = await import('./shell/read.ts');
-  const reading = await readCommand(facts.command, facts.shell);
-  const mentions = await Promise.all(
-    reading.mentions.slice(0, MAX_MENTIONS).map(async (mention) => ({
-      ...mention,
-      path: mention.path && (await files.realPath(mention.path, facts.dir).catch(() => undefined)),
-    })),
+  const reading = await readCommand(facts.command, facts.shell, { dir: facts.dir, variables });
+  const found = await Promise.all(
+    reading.mentions.slice(0, MAX_MENTIONS).map((mention) => locate(mention, facts.dir, files)),
   );
+  const mentions = found.flat();
   const tooMany =
     reading.mentions.length > MAX_MENTIONS ? `It names over ${figure(MAX_MENTIONS)} files.` : undefined;
   const parts = reading.parts
@@ -49,4 +49,15 @@ export async function subjectOf(
     facts: { ...facts, parts },
     reading: { ...reading, mentions, problem: reading.problem ?? tooMany },
   };
+}
+
+async function locate(mention: Mention, dir: string, files: Files): Promise<Mention[]> {
+  const path = mention.path && (await files.realPath(mention.path, dir).catch(() => undefined));
+  if (!mention.guess || !path) return [{ ...mention, path }];
+  // `/api/users` is far more often an address than a file, unless there is a place for such a file.
+  const isThere = async (place: string): Promise<boolean> =>
+    Boolean(await files.stat(place).catch(() => true));
+  const isLikely =
+    !mention.path?.startsWith('/') || (await isThere(parentOf(path) === '/' ? path : parentOf(path)));
+  return isLikely ? [{ ...mention, path }] : [];
 }

@@ -25,6 +25,8 @@ export interface ExecutorOptions extends Pick<SettingsOptions, 'userFile' | 'gra
   sealed: string[];
   /** For calls that arrive over the link: confines them to `dir`, and to `mode` if it has one. */
   ceiling?: { mode?: Mode };
+  /** Variables of a command's environment that name a place, so that a path which uses one is judged. */
+  variables?: Record<string, string>;
   clock?: Clock;
 }
 
@@ -108,15 +110,19 @@ export class Executor implements Target {
     const effect = tool.onlyReads?.(input) ? 'reads' : tool.effect;
     const facts = { tool: tool.name, effect, dir, paths, ...tool.aim?.(input, memory, machine) };
     const { settings } = this;
-    const hearing = await Hearing.open(await subjectOf(tool, facts, named, machine.files), request, {
-      machine,
-      settings,
-      own,
-      sealed,
-      names: request.node ? [...names, request.node] : names,
-      ceiling: ceiling && { ...ceiling, dir: own },
-      readable: memory.logs,
-    });
+    const hearing = await Hearing.open(
+      await subjectOf(tool, facts, named, machine.files, this.options.variables),
+      request,
+      {
+        machine,
+        settings,
+        own,
+        sealed,
+        names: request.node ? [...names, request.node] : names,
+        ceiling: ceiling && { ...ceiling, dir: own },
+        readable: memory.logs,
+      },
+    );
     const path = paths[0] ?? dir;
     const context: MachineContext = {
       ...{ machine, clock, settings, session, memory, want, dir, path, paths, sealed },

@@ -43,9 +43,7 @@ export const list = defineCommand({
           `\n${PROJECT_FILE} also grants this, once you run \`lanyard permissions trust\` there:\n${listed(project.grants)}`,
         );
       const state = sandbox?.enabled ? 'on' : 'off unless --sandbox is given';
-      say(
-        `\nThe sandbox is ${state}.${sandbox?.problem ? ` It cannot start. ${plain(sandbox.problem)}` : ''}`,
-      );
+      say(`\nThe sandbox is ${state}.${sandbox?.problem ? ` ${plain(sandbox.problem)}` : ''}`);
     }
     return 0;
   },

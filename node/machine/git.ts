@@ -1,6 +1,5 @@
-import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import type { MachineInfo } from '../../core/tools/call.ts';
+import { repositoryOf } from './git/hooks.ts';
 import { ownFilters, runGit } from './git/run.ts';
 
 const TIMEOUT_MS = 2000;
@@ -13,9 +12,7 @@ const STATUS = [
   '--ignore-submodules=all',
 ];
 
-export function isInRepository(dir: string): boolean {
-  return existsSync(join(dir, '.git')) || (dirname(dir) !== dir && isInRepository(dirname(dir)));
-}
+export const isInRepository = (dir: string): boolean => repositoryOf(dir) !== undefined;
 
 /** `undefined` outside a repository, without git, or when git takes too long. Runs nothing of the repository's. */
 export async function gitState(dir: string): Promise<MachineInfo['git']> {

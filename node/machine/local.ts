@@ -70,6 +70,7 @@ export function localExecutor({ dir, home, ceiling, names }: LocalOptions): Exec
     sealed: [resolve(home)],
     userFile: resolve(home, 'settings.json'),
     grants: fileCell(join(home, 'grants.json')),
+    variables: { LANYARD_HOME: resolve(home) },
     ceiling,
     names,
   });

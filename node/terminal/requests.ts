@@ -82,6 +82,11 @@ function describe({ facts }: Question, group: Question[], nodes: Choice['nodes']
   const changes = diff ? plain(diff).trimEnd().split('\n').map(colour) : [];
   const each = (pick: (question: Question) => string): string[] => [...new Set(group.map(pick))];
   const place = `in ${each(({ facts: { dir } }) => dir).join(', ')}${sandboxed ? ', in the sandbox' : ''}`;
-  const heading = `${bold(plain(`${tool} on ${nodes.join(', ')}`))} ${dim(plain(`${place}. ${each(({ reason }) => reason).join(' ')}`))}`;
+  const reasons = each(({ reason }) => reason).join(' ');
+  // A tool that needs no machine has no folder either.
+  const [title, more] = facts.dir
+    ? [`${tool} on ${nodes.join(', ')}`, `${place}. ${reasons}`]
+    : [tool, reasons];
+  const heading = `${bold(plain(title))} ${dim(plain(more))}`;
   return `\n${[heading, ...details, ...changes].join('\n  ')}`;
 }

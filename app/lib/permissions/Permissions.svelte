@@ -136,7 +136,7 @@
         only the hosts that the settings list.
       </p>
       {#if problem && (enabled || own.sandbox)}
-        <Notice tone="warn">It cannot start, so you are asked about every command. {problem}</Notice>
+        <Notice tone="warn">{problem} Until then you are asked about every command.</Notice>
       {/if}
     {/if}
   </div>

@@ -106,7 +106,7 @@
         <dt>Path</dt>
         <dd class="mono"><Exact text={path} /></dd>
       {:else}
-        {#if machines.length === 1 && !facts.url}
+        {#if machines.length === 1 && facts.dir && !facts.url}
           <dt>Folder</dt>
           <dd class="mono"><Exact text={facts.dir} /></dd>
         {/if}

@@ -47,6 +47,8 @@ export interface GitOutcome {
 
 export interface Git {
   checkpoints?: Checkpoints;
+  /** The real path of the folder from which the repository takes its hooks, if it names one. */
+  hooksFolder?(dir: string): Promise<string | undefined>;
   /** Runs git with no shell, and with none of the repository's hooks or filters. */
   run?(dir: string, args: readonly string[], signal: AbortSignal): Promise<GitOutcome>;
 }

@@ -93,3 +93,14 @@ test('a huge return value keeps its start and its end', async () => {
   await turn();
   expect(model.results()[0]).toMatch(/^FIRST[^]{40000,51000}LAST$/);
 });
+
+test('an ask rule binds a tool that needs no machine', async () => {
+  const { model, turn, session, answer } = await rig();
+  await session.note({ type: 'settings', change: { permissions: { ask: ['run_script'] } } });
+  model.play(calls(['run_script', { code: 'return 1' }], ['run_script', { code: 'return 2' }]), say('Done.'));
+  const ended = turn();
+  await answer(true);
+  await answer(false);
+  await ended;
+  expect(model.results()).toEqual(['1', expect.stringContaining('declined')]);
+});

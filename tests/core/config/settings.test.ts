@@ -21,7 +21,7 @@ test.each<[string, string | Uint8Array]>([
   ],
   [
     "another program's keys",
-    '{ "$schema": "x", "model": "y", "permissions": { "defaultMode": "plan", "deny": ["bash(rm *)"] } }',
+    '{ "$schema": "x", "sandbox": { "autoAllowBashIfSandboxed": true }, "permissions": { "defaultMode": "plan", "deny": ["bash(rm *)"] } }',
   ],
 ])('settings saved with %s read like clean ones', async (_how, content) => {
   const c = court();
@@ -33,6 +33,9 @@ test.each([
   ['{\n  "permissions": {\n    "deny": ["bash(rm *)" "oops"]\n  }\n}', /line 3: .*comma expected/],
   ['{ "permissions": {\n "denny": [] } }', /line 2: .*"permissions.denny".*permissions.deny/],
   ['{ "permission": {} }', /no setting "permission"/],
+  ['{ "premissions": {} }', /no setting "premissions"/],
+  ['{ "permissions": { "dney": "bash(rm *)" } }', /permissions.deny/],
+  ['{ "sandbx": { "enabled": true } }', /sandbox.enabled/],
   ['{ "deny": [] }', /no setting "deny"/],
   ['{ "permissions": { "deny": [\n\n"bsh(rm *)"] } }', /line 3: .*no tool named bsh/],
   ['{ "permissions": { "deny": [1] } }', /list of texts/],

@@ -109,3 +109,20 @@ describe('a project that is not trusted', () => {
     }
   });
 });
+
+test("a machine that serves a subfolder keeps its repository's restrictions, and nothing from above that", async () => {
+  const c = court();
+  c.write('repo/.git/HEAD', '');
+  c.write('repo/api/.env', '');
+  c.settings({ permissions: { deny: ['bash(ls)'] } });
+  c.settings(
+    { permissions: { deny: ['file_read(api/.env)'], allow: ['bash'] } },
+    'repo/.lanyard/settings.json',
+  );
+  const executor = localExecutor({ dir: c.path('repo/api'), home: c.path('../home') });
+  const status = async ([tool, input]: readonly [string, any]) => {
+    const request = { id: 'a', session: 'a', lease: 1, mode: 'ask', want: 'text', trust: true } as const;
+    return (await executor.call({ ...request, tool, input }, new AbortController())).status;
+  };
+  expect([await status(read('.env')), await status(bash('ls'))]).toEqual(['denied', 'ask']);
+});

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { MODES } from '../../../core/policy/modes.ts';
 import { sandbox } from '../../../node/machine/sandbox/sandbox.ts';
@@ -21,6 +22,13 @@ test.each([
   [bash('echo x >> .git/hooks/pre-commit'), 'ask ask ask deny allow deny'],
   [bash('echo {} > .lanyard/settings.json'), 'ask ask ask deny ask deny'],
   [bash('ls && rm -rf build'), 'ask ask ask deny allow deny'],
+  [bash('cp a "$PWD/.git/hooks/pre-commit"'), 'ask ask ask deny allow deny'],
+  [bash('echo {} > "$d/.lanyard/settings.json"'), 'ask ask ask deny ask deny'],
+  [bash('rm .lanyard/*'), 'ask ask ask deny ask deny'],
+  [bash('cp a $LANYARD_HOME/settings.json'), 'deny deny deny deny deny deny'],
+  [bash('cat $HOME/.ssh/id_ed25519'), 'ask ask ask deny allow deny'],
+  [bash('make > /tmp/make.log 2> "$TMPDIR/errors"'), 'ask ask allow allow allow deny'],
+  [bash('gh api /repos/a/b/pulls'), 'ask ask allow allow allow deny'],
   [bash('$TOOL build'), 'ask ask ask deny allow deny'],
   [bash('if then fi ('), 'ask ask ask deny allow deny'],
   [bash('cat ../home/vault.json'), 'deny deny deny deny deny deny'],
@@ -100,4 +108,22 @@ test('a sandbox that cannot start is said so and asked about, in every mode that
   expect(await c.verdict(bash('touch a'), { sandbox: true, approval: digest })).toBe('ask');
   await c.run(...bash('touch a'), { sandbox: true, approval: asked.digest });
   expect(c.exists('a')).toBe(true);
+});
+
+test('the folder that a repository takes its hooks from is protected', async () => {
+  const c = court();
+  execFileSync('sh', ['-c', 'git init -q && git config core.hooksPath scripts/hooks'], { cwd: c.dir });
+  const verdicts = ['scripts/hooks/pre-commit', 'scripts/a'].map((path) =>
+    c.verdict(write(path), { mode: 'accept-edits' }),
+  );
+  expect(await Promise.all(verdicts)).toEqual(['ask', 'allow']);
+});
+
+test('a search of a wide folder leaves out the keys in it', async () => {
+  const c = court();
+  c.write('../user/.aws/credentials', 'TOKEN=hunter2');
+  c.write('../user/notes', 'TOKEN=public');
+  const { text } = await c.call(['grep', { pattern: 'TOKEN', path: '../user' }], { mode: 'dont-ask' });
+  expect(text).toContain('public');
+  expect(text).not.toContain('hunter2');
 });

@@ -58,6 +58,7 @@ describe('commands', () => {
     ['mkdir a < b', 'ask'],
     ['> b', 'ask'],
     ['LD_PRELOAD=x.so mkdir a', 'ask'],
+    ['mkdir "$d/hooks"', 'ask'],
     ['sudo mkdir a', 'ask'],
     ['mkdir .git/hooks', 'ask'],
   ])('bash(mkdir *) and %s: %s', async (command, expected) =>

@@ -1,0 +1,32 @@
+import { existsSync } from 'node:fs';
+import { readFile, stat } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { disk } from '../disk.ts';
+import { runGit } from './run.ts';
+
+const TIMEOUT_MS = 2000;
+const MAX_CONFIG_BYTES = 1_000_000;
+
+/** The top of the repository that `dir` lies in. */
+export function repositoryOf(dir: string): string | undefined {
+  if (existsSync(join(dir, '.git'))) return dir;
+  return dirname(dir) === dir ? undefined : repositoryOf(dirname(dir));
+}
+
+export async function hooksFolder(dir: string): Promise<string | undefined> {
+  const top = repositoryOf(dir);
+  if (!top) return undefined;
+  try {
+    const file = join(top, '.git', 'config');
+    const stats = await stat(file);
+    // Few repositories name one, and the others are spared a process for each call.
+    if (!stats.isFile() || stats.size > MAX_CONFIG_BYTES || !/hookspath/i.test(await readFile(file, 'utf8')))
+      return undefined;
+    const { ok, stdout } = await runGit(top, ['config', '--local', '--get', 'core.hooksPath'], {
+      timeoutMs: TIMEOUT_MS,
+    });
+    return ok ? await disk.realPath(stdout.toString().trim(), top) : undefined;
+  } catch {
+    return undefined;
+  }
+}
