@@ -63,7 +63,12 @@ function ofAction(subject: Subject): Concern {
   if (facts.effect === 'writes') return { kind: 'writes', settledBy, rule };
   const kind = facts.effect === 'reads' ? 'online' : 'runs';
   const what = kind === 'online' ? 'It sends a request to the web.' : `It uses ${facts.tool}.`;
-  return { kind, reason: url ? `It opens ${url.host}.` : what, settledBy, rule };
+  return {
+    kind,
+    reason: url ? `It ${kind === 'online' ? 'sends a request to' : 'acts on a page of'} ${url.host}.` : what,
+    settledBy,
+    rule,
+  };
 }
 
 function ofPath({ facts }: Subject, path: string, project: Project): Concern[] {

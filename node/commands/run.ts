@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import type { Drive } from '../../core/agent/host.ts';
 import { runTurn, type TurnEnd } from '../../core/agent/loop.ts';
 import { abandonTurn } from '../../core/agent/recover.ts';
@@ -6,6 +7,7 @@ import { valueOfAnswer } from '../../core/models/json-answer.ts';
 import { requireMessage, Session } from '../../core/session/session.ts';
 import { Transcript } from '../../core/session/transcript.ts';
 import type { Settings, Totals } from '../../core/session/view.ts';
+import { worktreeAt } from '../../core/tools/git/worktree-place.ts';
 import { ignore, onAbort } from '../../core/util/async.ts';
 import { systemClock as clock } from '../../core/util/clock.ts';
 import { lanyardHome } from '../home.ts';
@@ -95,7 +97,11 @@ async function earlierSession(store: FileSessions, flags: Flags): Promise<Sessio
 
 /** A session keeps its model and its machine unless told otherwise. A wider mode must be asked for each time. */
 function settingsOf(flags: Flags, earlier?: Settings): { dir: string; settings: Settings } {
-  const dir = folderOf(flags.dir ?? (earlier?.node ? undefined : earlier?.dir));
+  // Naming the folder that it began in is how a session is found. That does not take it out of its worktree.
+  const isMoved = flags.dir !== undefined && folderOf(flags.dir) !== earlier?.begunIn;
+  const wasIn = earlier?.node ? undefined : earlier?.dir;
+  const isInWorktree = wasIn !== undefined && worktreeAt(wasIn) !== undefined && existsSync(wasIn);
+  const dir = folderOf(isInWorktree && !isMoved ? wasIn : (flags.dir ?? wasIn));
   const node = flags.node ?? earlier?.node;
   const place = node && !sameName(node, LOCAL) ? { node } : { dir };
   const permissions = permissionsOf(flags, earlier?.permissions);

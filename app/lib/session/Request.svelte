@@ -111,14 +111,14 @@
           <dd class="mono"><Exact text={facts.dir} /></dd>
         {/if}
       {/each}
-      {#if fields && facts.effect === 'runs'}<dt>Options</dt>
+      {#if fields && facts.command !== undefined}<dt>Options</dt>
         <dd class="mono"><Exact text={fields} /></dd>{/if}
       <dt>Why</dt>
       <dd><Exact text={[...reasons].join(' ')} /></dd>
     </dl>
     {#if facts.parts && facts.parts.length > 1}<Parts parts={facts.parts} />{/if}
     {#if diff}<div class="subject"><Diff lines={diffLines(diff)} /></div>{/if}
-    {#if fields && facts.effect !== 'runs'}
+    {#if fields && facts.command === undefined}
       <Fold label="The whole request"><pre class="subject"><Exact text={fields} /></pre></Fold>
     {/if}
     <div class="end" {@attach watchEnd}></div>

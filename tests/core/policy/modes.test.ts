@@ -97,7 +97,7 @@ test('a sandbox that cannot start is said so and asked about, in every mode that
   onTestFinished(() => problem.mockRestore());
   const asked = await c.call(bash('touch a'), { mode: 'bypass', sandbox: true, allow: ['bash'] });
   expect(asked).toMatchObject({
-    reason: expect.stringMatching(/unconfined.*bubblewrap is not installed/),
+    reason: expect.stringMatching(/bubblewrap is not installed.*unconfined/),
     offers: [],
   });
   expect(await c.verdict(bash('touch a'), { mode: 'dont-ask', sandbox: true })).toBe('deny');

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { expect, onTestFinished, test } from 'vitest';
 import { COMMAND, lanyard } from '../../support/command.ts';
@@ -92,4 +92,14 @@ test.runIf(process.platform === 'linux')('"always" in a terminal lasts until it 
   expect(await command('permissions', 'forget', text)).toMatchObject({ code: 0 });
   await run([touch('a')]);
   expect(model.results().at(-1)).toMatch(/needs the owner's approval/);
+});
+
+test('a session that goes on with the same --dir stays in its worktree', async () => {
+  const { project, run, made } = await setUp({ a: '' });
+  const git = 'git init -q && git add a && git -c user.name=a -c user.email=a@example.com commit -qm a';
+  execFileSync('sh', ['-c', git], { cwd: project.dir });
+  const flags = ['--dir', project.dir, '--mode', 'bypass'];
+  await run([['enter_worktree', { name: 'w' }]], ...flags);
+  await run([touch('b')], ...flags, '--continue');
+  expect(made('b', '.worktrees/w/b')).toEqual(['.worktrees/w/b']);
 });

@@ -8,4 +8,10 @@ const jobs = { html: readHtml, pdf: pdfText, results: resultsIn };
 export type Jobs = typeof jobs;
 
 const { job, input } = workerData as { job: keyof Jobs; input: never };
-parentPort?.postMessage(await jobs[job](input));
+try {
+  parentPort?.postMessage(await jobs[job](input));
+} catch (error) {
+  // PDF.js's errors are not of a kind that crosses to another thread with its message.
+  const { name, message } = error as Error;
+  throw Object.assign(new Error(message), { name });
+}

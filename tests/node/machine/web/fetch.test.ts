@@ -123,7 +123,7 @@ test('an image is attached, a PDF is read or else attached, and other files are 
   expect(await get('scan.pdf')).toMatchObject({
     attachments: [{ type: 'application/pdf', name: 'scan.pdf' }],
   });
-  expect(await get('bad.pdf')).toMatchObject(outcome('failed', 'damaged'));
+  expect(await get('bad.pdf')).toMatchObject(outcome('failed', 'Invalid PDF structure. It may be damaged'));
   expect(await get('a.gz')).toMatchObject(outcome('failed', '(application/gzip, 21 bytes) is not text'));
 });
 
