@@ -28,9 +28,9 @@ interface Entry {
   forbidden: string[];
 }
 
-/** Makes the command's temporary folder, and a placeholder for each of `paths` that is missing. */
-export async function reserve({ id, ledger, temp, bounds }: Plan, paths: string[]): Promise<void> {
-  await withEntries(ledger, (entries) => {
+/** Makes the command's temporary folder, and a placeholder for each of `paths` that is missing. Gives those. */
+export function reserve({ id, ledger, temp, bounds }: Plan, paths: string[]): Promise<Set<string>> {
+  return withEntries(ledger, (entries) => {
     const standing = new Set(entries.flatMap((entry) => entry.placeholders));
     const placeholders = new Set<string>();
     for (const path of paths) {
@@ -49,6 +49,7 @@ export async function reserve({ id, ledger, temp, bounds }: Plan, paths: string[
     renameSync(join(ledger, `${id}.draft`), join(ledger, `${id}.json`));
     mkdirSync(temp, { mode: 0o700 });
     for (const path of placeholders) mkdirSync(path, { recursive: true });
+    return placeholders;
   });
 }
 
@@ -63,7 +64,7 @@ export async function release({ id, ledger }: Plan): Promise<void> {
       for (const path of entry.forbidden) removeAll(path);
       rmSync(join(ledger, `${entry.id}.json`));
     }
-    return ended.map((entry) => entry.temp);
+    return ended.flatMap((entry) => [entry.temp, join(ledger, entry.id)]);
   });
   for (const temp of temps) removeAll(temp);
 }

@@ -1,8 +1,9 @@
 // Turns the paths and globs of a command's bounds into what is on the disk now.
-import { accessSync, constants, type Dirent, lstatSync, readdirSync, type Stats } from 'node:fs';
+import { accessSync, constants, type Dirent, existsSync, lstatSync, readdirSync, type Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import picomatch from 'picomatch';
 import { isWithin } from '../../../core/policy/paths.ts';
+import { PROJECT_NAMES } from '../../../core/policy/protected.ts';
 import { SANDBOX_LIMITS } from './limits.ts';
 
 /** What runs code in the repositories that a folder holds: its own, its submodules, and those near its top. */
@@ -35,6 +36,56 @@ function split(pattern: string): { base: string; glob?: string } {
 }
 
 export const isGlob = (pattern: string): boolean => split(pattern).glob !== undefined;
+
+/** A pattern for a protected name at any depth below a folder. */
+function nestedName(pattern: string): { base: string; name: string } | undefined {
+  const { base, glob } = split(pattern);
+  const name = /^\*\*\/([\w./-]+)$/.exec(glob ?? '')?.[1];
+  return name && PROJECT_NAMES.includes(name.split('/', 1)[0] as string) ? { base, name } : undefined;
+}
+
+export const isNestedName = (pattern: string): boolean => nestedName(pattern) !== undefined;
+
+function listing(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    // The command cannot list it either.
+    return [];
+  }
+}
+
+/**
+ * What exists of such patterns, nearest the top first. Every command has them, so one walk serves all, and
+ * it ends at its limits without failing.
+ */
+export function findNested(patterns: string[], writable: string[]): string[] {
+  const wanted = patterns.flatMap((pattern) => nestedName(pattern) ?? []);
+  const mounts = new Set<string>();
+  const found: string[] = [];
+  const matters = (path: string): boolean =>
+    writable.some((folder) => isWithin(folder, path) || isWithin(path, folder));
+  const queue = new Set(wanted.map(({ base }) => base));
+  let entries = 0;
+  for (const folder of queue) {
+    if (entries > SANDBOX_LIMITS.nestedEntries) break;
+    for (const entry of matters(folder) ? listing(folder) : []) {
+      entries++;
+      const lower = entry.name.toLowerCase();
+      const paths = (lower.startsWith('.') ? wanted : [])
+        .filter(({ base, name }) => `${name}/`.startsWith(`${lower}/`) && isWithin(base, folder))
+        .map(({ name }) => join(folder, entry.name + name.slice(lower.length)));
+      for (const path of paths.filter((one) => existsSync(one))) {
+        for (let at = path; at !== dirname(at); at = dirname(at)) mounts.add(at);
+        if (mounts.size > SANDBOX_LIMITS.nestedMounts) return found;
+        found.push(path);
+      }
+      if (entry.isDirectory() && paths.length === 0 && lower !== 'node_modules' && lower !== '.git')
+        queue.add(join(folder, entry.name));
+    }
+  }
+  return found;
+}
 
 export class Places {
   readonly #listings = new Map<string, Dirent[]>();
@@ -77,21 +128,16 @@ export class Places {
   }
 
   #list(folder: string): Dirent[] {
-    let listing = this.#listings.get(folder);
-    if (listing) return listing;
-    try {
-      listing = readdirSync(folder, { withFileTypes: true });
-    } catch {
-      // The command cannot list it either.
-      listing = [];
-    }
-    if ((this.#entries += listing.length) > SANDBOX_LIMITS.entries) {
+    let entries = this.#listings.get(folder);
+    if (entries) return entries;
+    entries = listing(folder);
+    if ((this.#entries += entries.length) > SANDBOX_LIMITS.entries) {
       throw new Error(
         `The rules' globs range over too many files, as in ${folder}. Begin them with a folder's name.`,
       );
     }
-    this.#listings.set(folder, listing);
-    return listing;
+    this.#listings.set(folder, entries);
+    return entries;
   }
 }
 

@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, symlinkSync } from 'node:fs';
+import { existsSync, readdirSync, symlinkSync, utimesSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo, ListenOptions } from 'node:net';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -154,6 +154,79 @@ describe('files', () => {
     const { run, outside } = project({ 'hook.cjs': "require('fs').writeFileSync('../escaped', '')" });
     const { stdout } = await run('echo $NODE_OPTIONS', {}, { NODE_OPTIONS: '--require ./hook.cjs' });
     expect([stdout, outside.read('escaped')]).toEqual(['--require ./hook.cjs\n', undefined]);
+  });
+});
+
+describe('git', () => {
+  const AUTHOR = '-c user.name=a -c user.email=a@example.com';
+  const SECRETS = ['secrets/k', 'secrets/deep/.envrc', 'key.txt'];
+  const closed = {
+    unreadable: ['secrets', 'key.txt'],
+    unwritable: ['secrets', 'key.txt', '**/.envrc', 'link'],
+  };
+
+  function repository() {
+    const made = project(Object.fromEntries(SECRETS.map((name) => [name, 'hunter2'])));
+    symlinkSync('secrets/k', `${made.dir}/link`);
+    // Git reads a file again if it is as new as the index.
+    for (const name of SECRETS) utimesSync(`${made.dir}/${name}`, 1e9, 1e9);
+    made.git('init', '-q');
+    made.git('add', '-A');
+    made.git(...AUTHOR.split(' '), 'commit', '-qm', 'first');
+    return made;
+  }
+
+  confined('tracked files that may not be read count as unchanged', async () => {
+    const { run, git, read } = repository();
+    const { code, stdout } = await run(
+      `set -e; cat link key.txt secrets/k || ls secrets || git status -s
+      echo 1 > a.txt; git ${AUTHOR} commit -qam all
+      echo 22 > a.txt; git ${AUTHOR} commit -qm path .
+      echo 333 > a.txt; git ${AUTHOR} stash -qu; git stash pop -q; git add -A; git ${AUTHOR} commit -qm added`,
+      closed,
+    );
+    expect([code, stdout]).toEqual([0, '']);
+    expect(git('log', '--format=', '--name-status', 'HEAD~3..')).toBe('M\ta.txt\n'.repeat(3));
+    expect([git('status', '-s'), read('secrets/k')]).toEqual(['', 'hunter2']);
+  });
+
+  confined('one that has changed stops a commit of everything', async () => {
+    const { run, git, outside } = repository();
+    outside.write('project/secrets/k', 'a newer secret');
+    const { stderr } = await run(`git ${AUTHOR} commit -qam all`, closed);
+    expect(stderr).toContain('Permission denied');
+    expect(git('log', '--format=%s')).toBe('first\n');
+  });
+
+  confined('stashing and cleaning pass over placeholders', async () => {
+    const { run, names } = repository();
+    const before = names();
+    const result = await run(`touch b && git ${AUTHOR} stash -qu && touch c && git clean -fd`, {
+      unwritable: ['.claude', '.config/fish', 'missing'],
+      unreadable: ['missing'],
+    });
+    expect(result).toEqual({ code: 0, stdout: 'Removing c\n', stderr: '' });
+    expect(names()).toEqual(before);
+  });
+});
+
+describe('protected names below the top', () => {
+  const unwritable = ['**/.envrc', '**/.vscode', '**/.git/hooks', '**/.npmrc'];
+
+  confined('those that exist are closed, outside node_modules, and none is made', async () => {
+    const files = ['sub/.envrc', 'sub/.VSCode/tasks.json', 'a/b/c/.git/hooks/x', 'node_modules/x/.npmrc'];
+    const { run } = project(Object.fromEntries(files.map((name) => [name, 'kept'])));
+    const { stdout } = await run(`for f in ${files.join(' ')}; do echo > $f && echo $f; done; ls -A a`, {
+      unwritable,
+    });
+    expect(stdout).toBe('node_modules/x/.npmrc\nb\n');
+  });
+
+  confined('with more than can be closed, the command runs and the nearest hold', async () => {
+    const many = Array.from({ length: 2100 }, (_, at) => [`packages/${at}/.npmrc`, '']);
+    const { run, read } = project({ ...Object.fromEntries(many), 'z/.envrc': 'kept' });
+    const { stdout } = await run('echo > z/.envrc; echo ran', { unwritable });
+    expect([stdout, read('z/.envrc')]).toEqual(['ran\n', 'kept']);
   });
 });
 
