@@ -86,6 +86,23 @@ export function engineCases(engine: () => ScriptEngine) {
       },
     );
 
+    test.each([
+      ['new Map([["a", new Set([1, 2])]])', '{"a":[1,2]}'],
+      ['new Map([[1, 2], ["1", 3]])', '[[1,2],["1",3]]'],
+      ['[new Map([["a", 1]]).keys(), /a/g]', '[["a"],"/a/g"]'],
+      ['Object.assign(new TypeError("e"), { code: 5 })', '{"name":"TypeError","message":"e","code":5}'],
+      ['(await Promise.allSettled([tools.fail()]))[0].reason', '{"name":"Error","message":"No such file."}'],
+      ['tools.echo({ all: new Set([1]) })', '{"all":[1]}'],
+      ['JSON.stringify(new Set([1]))', '{}'],
+    ])('what JSON has no form for keeps its content on the way out: %s', async (value, output) => {
+      expect(await outputOf(`return ${value}`)).toBe(output);
+    });
+
+    test('a promise or a buffer inside the return value is refused', async () => {
+      expect(await reasonOf('return { r: tools.echo() }')).toMatch(/holds a promise.*Await it/);
+      expect(await reasonOf('return [new ArrayBuffer(1)]')).toMatch(/cannot become JSON.*ArrayBuffer/);
+    });
+
     test('NUL, emoji and lone surrogates pass both ways unchanged', async () => {
       const text = 'a\0b 😀 é \ud800 \u2028\r\n';
       const code = 'const text = await tools.work(); await tools.echo({ text }); return text';
@@ -183,10 +200,12 @@ export function engineCases(engine: () => ScriptEngine) {
     });
 
     test.each([
-      ['throw "plain"', 'plain'],
-      ['throw { code: 7 }', '{"code":7}'],
-      ['throw null', 'null'],
-      ['throw { n: 1n }', 'The script threw a value that cannot be shown.'],
+      ['\n\nthrow"plain"', 'plain (line 3)'],
+      ['throw { code: 7 }', '{"code":7} (line 1)'],
+      ['throw null', 'null (line 1)'],
+      ['function f() {\nthrow 1, 2\n}\ntry { throw 0 } catch {}\nf()', '2 (line 2)'],
+      ['\nawait Promise.reject("no")', 'no (line 2)'],
+      ['throw { n: 1n }', 'The script threw a value that cannot be shown. (line 1)'],
     ])('what is thrown is shown: %s', async (code, reason) => {
       expect(await reasonOf(code)).toBe(reason);
     });
@@ -201,6 +220,65 @@ export function engineCases(engine: () => ScriptEngine) {
     test('a promise that can never settle ends the script without waiting for its time', async () => {
       const code = 'await tools.echo(); await new Promise(() => {})';
       expect(await reasonOf(code, { timeoutMs: 3_600_000 })).toMatch(/never settle/);
+    });
+  });
+
+  describe('rejections', () => {
+    test.each([
+      'async function main() {\nawait tools.fail() }\nmain()',
+      '(async () => { await tools.echo();\nthrow new Error("No such file.") })()',
+      '\ntools.fail(); return "written"',
+      '[1].forEach(async (n) =>\ntools.fail()); return "ok"',
+      '\ntools.fail().then(() => 1).finally(() => 2)',
+      'tools.echo().then(() => {\nthrow "No such file." })',
+      '\nPromise.all([tools.echo(), tools.fail()])',
+      '\nPromise.resolve(tools.fail())',
+      '\nPromise.reject(new Error("No such file."))',
+      'new Promise((_, reject) =>\nreject(new Error("No such file.")))',
+      'Promise.withResolvers().reject(\nnew Error("No such file."))',
+      '({ async go() {\nawait tools.fail() } }).go()',
+      'class A { static async go() {\nawait tools.fail() } } A.go()',
+      'await new Promise(async (resolve) => {\nresolve(await tools.fail()) })',
+    ])('one that nothing handles fails the script: %j', async (code) => {
+      expect(await reasonOf(code)).toMatch(
+        /No such file\. \(line 2\)\nNothing awaited or caught this error\./,
+      );
+    });
+
+    test('the first of several is told, and the others are counted', async () => {
+      expect(await reasonOf('tools.nope(); tools.fail(); tools.fail()')).toMatch(/named nope.*\n.*or 2 more/);
+    });
+
+    test.each([
+      'const p = tools.fail(); await tools.echo(); await tools.echo(); try { await p } catch {}',
+      'const p = (async () => { throw 1 })(); await tools.echo(); p.catch(() => {})',
+      'const p = tools.fail(); tools.echo().then(tools.echo).then(() => p).catch(() => {})',
+      'await Promise.allSettled([1, 2].map(async () => tools.fail()))',
+      'await Promise.all([tools.fail(), tools.fail()]).catch(() => {})',
+      'await Promise.any([tools.fail(), tools.echo()]); await Promise.race([1, tools.fail()])',
+      'try { await tools.fail().finally(() => {}) } catch {}',
+      'try { for await (const x of [tools.fail()]); } catch {}',
+      'async function* all() { yield tools.fail() } try { for await (const x of all()); } catch {}',
+      'const p = tools.fail(); p.catch(() => {}); Promise.resolve(p)',
+      'class Mine extends Promise {} await Mine.resolve(tools.fail()).catch(() => {})',
+    ])('one that is handled, however late, does not: %s', async (code) => {
+      expect(await outputOf(`${code}; return "ok"`)).toBe('ok');
+    });
+
+    // This process runs each as it was written.
+    test.each([
+      'return f(1); async function f(a, b = a + 1)\n{ var a; return [a, b, arguments.length, f.name] }',
+      'class A { async m() { return this.n } } class B extends A { n = 4; async #p() { return 1 } async m() { return await super.m() + await this.#p() } } return new B().m()',
+      'const o = { async async() { return 1 }, async ["a" + (1)]() { return 2 }, f: async function g(n) { return n ? g(n - 1) : 3 } }; return [await o.async(), await o.a1(), await o.f(2)]',
+      'const f = async a => async b => ({ a, b })\nconst g = async () => {}\n[1].length\nreturn (await f(1))(2)',
+      'async function f({ a }) {} return f().catch((error) => [error.name])',
+      'return ["async () => { throw 1 }", `${await (async () => "throw")()}`, /async (x)/.source]',
+      'return [async (a) => { throw a }, async function f(a) { return async () => 1 }, { async m(a) {} }.m, function () { async function g() {} g()}, x => async function () {}].map(String)',
+      'const seen = []; const f = async (n) => { await null; seen.push(n) }; f(1).then(() => seen.push(3)); await f(2); seen.push(4); return seen',
+      'const p = (async () => 1)(); return [p instanceof Promise, Promise.resolve(p) === p, await Promise.race([p, 2]), Object.keys(p)]',
+    ])('being watched changes no result: %j', async (code) => {
+      const expected = await new Function(`return (async function () {${code}})()`)();
+      expect(JSON.parse(await outputOf(code))).toEqual(expected);
     });
   });
 

@@ -25,6 +25,16 @@ export const neverSettles = (): ScriptOutcome =>
       'Make sure that each promise is resolved or rejected.',
   );
 
+/** What follows the first of `errors` rejections that nothing handled. */
+export function unhandledNote(errors: number): string {
+  if (errors === 0) return '';
+  const more = errors > 1 ? `, or ${count(errors - 1)} more` : '';
+  return (
+    `\nNothing awaited or caught this error${more}. The rest of the script ran on, and what it did stays done. ` +
+    'Await each tool call and async function.'
+  );
+}
+
 export const tooManyCalls = ({ calls }: ScriptLimits): ScriptOutcome =>
   failure(`The script went over its limit of ${count(calls)} tool calls. Make fewer calls, ${LARGER}.`);
 

@@ -1,3 +1,6 @@
+import { TO_JSON } from './prelude-json.ts';
+import { REJECTIONS } from './prelude-rejections.ts';
+
 /**
  * Runs inside QuickJS before the script, and gives it `tools`, `args` and `console`. It is text because a
  * bundler would rewrite a function. Strings leave as JSON, since a C string ends at the first NUL.
@@ -8,30 +11,19 @@ export const PRELUDE = `(host) => {
   let names;
   const waiting = Object.create(null);
   let logged = false;
+  const toJson = (${TO_JSON})();
+  const { stackOf, reasons } = (${REJECTIONS})();
+  const Watched = Promise;
 
-  function toJson(value, what) {
-    let json, reason = 'it is a ' + typeof value;
-    try {
-      json = stringify(value);
-    } catch (error) {
-      if (!(error instanceof TypeError)) throw error;
-      reason = error.message;
-    }
-    if (json !== undefined) return json;
-    throw new TypeError(
-      what + ' cannot become JSON (' + reason + '). Use plain data, with no cycle, BigInt or function.');
-  }
-
-  const caller = (name) => (input = {}) => new Promise((resolve, reject) => {
+  const caller = (name) => (input = {}) => new Watched((resolve, reject) => {
     // Made now, while the stack still holds the line of the call.
     const error = new Error();
     const json = toJson(input, 'The input of ' + name);
     waiting[host.call(name, json, json.length)] = { resolve, reject, error };
   });
 
-  const unknown = (name) => async () => {
-    throw new Error('There is no tool named ' + name + '. The tools are: ' + names.join(', ') + '.');
-  };
+  const unknown = (name) => () =>
+    Watched.reject(new Error('There is no tool named ' + name + '. The tools are: ' + names.join(', ') + '.'));
 
   // 'await' and JSON.stringify look for these two on any object.
   const isProbe = (key) => typeof key === 'symbol' || key === 'then' || key === 'toJSON';
@@ -47,14 +39,14 @@ export const PRELUDE = `(host) => {
     return toJson(value ?? null, 'The return value');
   }
 
-  function fail(thrown) {
+  function fail(thrown, unhandled = 0) {
     let text = 'The script threw a value that cannot be shown.', stack = '';
     try {
       const isData = typeof thrown === 'object' && !(thrown instanceof Error);
-      text = (isData ? stringify(thrown) : String(thrown)).slice(0, 10000);
-      stack = String(thrown.stack);
+      stack = stackOf(thrown);
+      text = (isData ? toJson(thrown) : String(thrown)).slice(0, 10000);
     } catch {}
-    host.fail(stringify(text), stringify(stack));
+    host.fail(stringify(text), stringify(stack), unhandled);
   }
 
   return {
@@ -73,6 +65,10 @@ export const PRELUDE = `(host) => {
       } catch (thrown) {
         fail(thrown);
       }
+    },
+    finish() {
+      const all = reasons();
+      if (all.length > 0) fail(all[0], all.length);
     },
     answer(ordinal, ok, json) {
       const { resolve, reject, error } = waiting[ordinal];

@@ -3,7 +3,11 @@ import { ignore } from '../../core/util/async.ts';
 import { instantiate } from './instance.ts';
 import { Sandbox } from './sandbox.ts';
 
-const CODE = `const paths = await tools.list({ pattern: '*' });
+const CODE = `async function list() {
+  return tools.list({ pattern: '*' });
+}
+const paths = await list();
+if (!paths) throw new Error('None.');
 return { count: paths.filter((path) => path.length > 0).length };`;
 
 /**

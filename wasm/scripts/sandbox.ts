@@ -1,11 +1,13 @@
 import type { QuickJSHandle, VmFunctionImplementation } from 'quickjs-emscripten-core';
 import type { ScriptLimits, ScriptOutcome } from '../../core/tools/script-engine.ts';
+import { asFunction, linesOf } from '../../core/tools/script-syntax.ts';
 import { messageOf } from '../../core/util/errors.ts';
 import * as failures from './failures.ts';
 import type { Instance } from './instance.ts';
+import { instrumented } from './instrument.ts';
 import type { Answer, FromThread, Start } from './messages.ts';
 import { PRELUDE } from './prelude.ts';
-import { asFunction, explain, linesOf, SCRIPT_FILE } from './source.ts';
+import { explain, SCRIPT_FILE } from './source.ts';
 
 /**
  * One script inside QuickJS. The host ends the thread at the first `ended` message and ignores the
@@ -38,7 +40,10 @@ export class Sandbox {
     this.#lines = linesOf(code);
     this.#step(({ vm }) => {
       this.#tell('open', vm.newString(JSON.stringify(tools)), vm.newString(argsJson));
-      const script = vm.evalCode(asFunction(this.#lines), SCRIPT_FILE, { type: 'global' });
+      const source = asFunction(this.#lines);
+      let script = vm.evalCode(instrumented(source), SCRIPT_FILE, { type: 'global' });
+      // Only the text as it was written can be at fault.
+      if (script.error) script = vm.evalCode(source, SCRIPT_FILE, { type: 'global' });
       if (script.error) this.#tell('fail', script.error);
       else this.#tell('run', script.value);
     });
@@ -56,6 +61,8 @@ export class Sandbox {
     try {
       begin(this.instance);
       this.instance.vm.runtime.executePendingJobs().unwrap();
+      // Until now, a rejection could still have found a handler.
+      if (this.#callsAnswered === this.#callsMade) this.#tell('finish');
     } catch (error) {
       // The thread's own stack can run out before the one that QuickJS watches.
       return this.#end(isStackOverflow(error) ? failures.tooDeep() : failures.broken(messageOf(error)));
@@ -64,7 +71,7 @@ export class Sandbox {
     this.#end(this.#output === undefined ? failures.neverSettles() : { success: true, output: this.#output });
   }
 
-  #tell(method: 'open' | 'run' | 'fail' | 'answer', ...args: QuickJSHandle[]): void {
+  #tell(method: 'open' | 'run' | 'fail' | 'answer' | 'finish', ...args: QuickJSHandle[]): void {
     this.instance.vm.callMethod(this.#guest, method, args).unwrap().dispose();
     for (const arg of args) arg.dispose();
   }
@@ -79,7 +86,7 @@ export class Sandbox {
       },
       fits: (length) => (this.#fits(vm.getNumber(length)) ? vm.true : vm.false),
       succeed: (output) => void (this.#output = text(output)),
-      fail: (error, stack) => this.#fail(text(error), text(stack)),
+      fail: (error, stack, unhandled) => this.#fail(text(error), text(stack), vm.getNumber(unhandled)),
     };
   }
 
@@ -97,10 +104,11 @@ export class Sandbox {
     return false;
   }
 
-  #fail(error: string, stack: string): void {
+  #fail(error: string, stack: string, unhandled: number): void {
     // A request for 2 GB or more fails before the memory is asked to grow.
     if (error === 'InternalError: out of memory') return this.#end(failures.tooMuchMemory(this.#limits));
-    const explained = (text: string): ScriptOutcome => failures.failure(explain(text, stack, this.#lines));
+    const explained = (text: string): ScriptOutcome =>
+      failures.failure(explain(text, stack, this.#lines) + failures.unhandledNote(unhandled));
     if (!error.endsWith('Error: stack overflow')) return this.#end(explained(error));
     this.post({ type: 'ended', outcome: explained(failures.tooDeep().output) });
   }

@@ -1,4 +1,4 @@
-// From a script as it was written to what QuickJS compiles, and from an error back to its line.
+// From an error back to its line in the script.
 
 export const SCRIPT_FILE = 'script.js';
 
@@ -7,20 +7,6 @@ const MISSING_GLOBAL = /^ReferenceError: '?(require|process|fetch|Buffer|setTime
 const MISSING_MODULE = /^ReferenceError: could not load module/;
 const MODULE_SYNTAX = /^\s*(import|export)\b/;
 const ONLY_TOOLS = 'A script has no modules, timers or host objects. Use tools.NAME(input).';
-
-export function linesOf(code: string): string[] {
-  return code
-    .toWellFormed()
-    .replace(/^\uFEFF/, '')
-    .replace(/^#!/, '//')
-    .trimEnd()
-    .split(/\r\n?|\n/);
-}
-
-/** The function opens on the script's first line, so that line numbers stay as they were written. */
-export function asFunction(lines: readonly string[]): string {
-  return `(async function () {${lines.join('\n')}\n})`;
-}
 
 export function explain(error: string, stack: string, lines: readonly string[]): string {
   // An unclosed bracket is noticed only on the line that closes the function.
