@@ -50,6 +50,7 @@ export class Workflows {
       description: given.description?.trim() || undefined,
     };
     requireFit(workflow);
+    await requireSyntax(workflow.code);
     await this.cell.update((stored = { v: 1, workflows: [] }) => {
       const earlier = stored.workflows.find(isNamed(workflow.name));
       if (earlier && !replace) {
@@ -101,6 +102,13 @@ function pick(all: Workflow[], name: string): Workflow {
   const names = all.slice(0, SUGGESTED_NAMES).map((other) => other.name);
   const hint = names.length ? `Saved ones include: ${names.join(', ')}.` : 'None is saved yet.';
   throw new LanyardError('no_workflow', `There is no workflow named ${name.slice(0, 100)}. ${hint}`);
+}
+
+async function requireSyntax(code: string): Promise<void> {
+  const { syntaxFault } = await import('../script-syntax.ts');
+  const fault = syntaxFault(code);
+  if (fault)
+    throw new LanyardError('usage', `The code has a syntax error: ${fault}. Mend it, and save again.`);
 }
 
 function requireFit({ name, description = '', code }: WorkflowDraft): void {

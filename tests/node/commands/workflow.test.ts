@@ -34,6 +34,16 @@ test('a workflow is saved, shown, run under the usual permissions, replaced and 
   });
 });
 
+test('a syntax error is refused with its line, and leaves the saved workflow as it was', async () => {
+  const { run } = terminal({ 'a.js': '#!/bin/x\r\nreturn await null.a', 'bad.js': '1;\nreturn ((\n' });
+  expect(await run('workflow', 'save', 'a.js')).toMatchObject({ code: 0 });
+  expect(await run('workflow', 'save', 'bad.js', '--name', 'a', '--replace')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('syntax error: Unexpected token (line 2)'),
+  });
+  expect((await run('workflow', 'show', 'a')).stdout).toContain('null.a');
+});
+
 test('commands that save at once lose nothing, and a newer store is left as it is', async () => {
   const { home, run } = terminal({ 'a.js': 'return 1' });
   await Promise.all(['a', 'b', 'c', 'd'].map((name) => run('workflow', 'save', 'a.js', '--name', name)));
