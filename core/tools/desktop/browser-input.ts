@@ -76,17 +76,19 @@ export const opensUrl = ({ action }: BrowserStep): boolean => action === 'naviga
 export const tabOf = ({ action, tab }: BrowserStep): number | undefined =>
   action === 'tab' || action === 'close_tab' ? tab || undefined : undefined;
 
-/** A step in a few words, with all that it would enter into a page. */
-export function wordsOf(step: BrowserStep): string {
-  const { action, ref, text, submit, key, values, direction, code, accept } = step;
+/** A step in a few words, with all that it would enter into a page. `element` is what its ref names. */
+export function wordsOf(step: BrowserStep, element?: string): string {
+  const { action, text, submit, key, values, direction, code, accept } = step;
+  const ref = element ? `${element} (${step.ref})` : step.ref;
   const quoted = text === undefined ? undefined : JSON.stringify(text);
   const details: Partial<Record<BrowserStep['action'], unknown[]>> = {
     click: [ref],
     hover: [ref],
-    type: [ref, quoted, submit && 'and submit'],
-    press: [key, ref],
-    select: [ref, JSON.stringify(values)],
+    type: [quoted, 'into', ref, submit && 'and submit'],
+    press: [key, ref && 'in', ref],
+    select: [JSON.stringify(values), 'in', ref],
     scroll: [direction, ref],
+    screenshot: [ref],
     wait: [quoted],
     tab: [tabOf(step)],
     close_tab: [tabOf(step)],

@@ -55,8 +55,10 @@ export const browser: MachineTool<BrowserStep, Seen> = {
   onlyReads: ({ action, accept }) => LOOKING.includes(action) && !accept,
 
   aim(step, memory) {
-    const url = memory.part(Held).urlOf(step);
-    return { action: wordsOf(step), ...(url && { url }) };
+    const held = memory.part(Held);
+    const url = held.urlOf(step);
+    const element = step.ref && held.browser?.elementOf(step.ref);
+    return { action: wordsOf(step, element), ...(url && { url }) };
   },
 
   refusal: ({ desktop }) =>

@@ -19,6 +19,8 @@ export const BROWSER_LIMITS = {
   consoleMessages: 100,
   notes: 10,
   lineLength: 500,
+  /** An element's name, in a request for approval. */
+  nameLength: 80,
   width: 1280,
   height: 800,
 } as const;

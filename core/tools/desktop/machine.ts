@@ -32,6 +32,8 @@ export interface Browser {
   readonly isOpen: boolean;
   /** The web address of the current tab, unless one is named. */
   urlOf(tab?: number): string | undefined;
+  /** The role and name that the current tab's last snapshot gave `ref`, such as `button "Go"`. */
+  elementOf(ref: string): string | undefined;
   /** `gate` judges what its pages ask for, until the next step. */
   take(step: BrowserStep, gate: WebGate, signal: AbortSignal): Promise<View>;
   close(): Promise<void>;

@@ -69,7 +69,7 @@ export async function act(step: BrowserStep, stage: Stage): Promise<Finding> {
     }
   }
   try {
-    return { snapshot: await tabs.find()?.ariaSnapshot({ mode: 'ai', signal, timeout: SNAPSHOT_MS }) };
+    return { snapshot: await tabs.snapshot({ signal, timeout: SNAPSHOT_MS }) };
   } catch (error) {
     if (step.action === 'snapshot') throw error;
     // A failure would have the model repeat what is done.

@@ -50,6 +50,10 @@ class SessionBrowser implements Browser {
     return this.isOpen ? this.#tabs?.urlOf(tab) : undefined;
   }
 
+  elementOf(ref: string): string | undefined {
+    return this.isOpen ? this.#tabs?.elementOf(ref) : undefined;
+  }
+
   async take(step: BrowserStep, gate: WebGate, signal: AbortSignal): Promise<View> {
     this.#cancelIdle();
     if (open.delete(this)) open.add(this);

@@ -5,6 +5,7 @@ import type { Tab } from '../../../../core/tools/desktop/machine.ts';
 import { ignore, unlessAborted } from '../../../../core/util/async.ts';
 import { LanyardError } from '../../../../core/util/errors.ts';
 import { oneLine } from '../../web/transfer.ts';
+import { elementIn } from './elements.ts';
 import { Log } from './log.ts';
 
 /** A page that is busy does not tell its title. */
@@ -22,6 +23,7 @@ export class Tabs {
   /** By number. The current one is last. */
   readonly #pages = new Map<number, Page>();
   readonly #addresses = new WeakMap<Page, string>();
+  readonly #snapshots = new WeakMap<Page, string>();
   #opened = 0;
 
   constructor(
@@ -47,6 +49,21 @@ export class Tabs {
   urlOf(tab?: number): string | undefined {
     const page = this.find(tab);
     return page && this.#addresses.get(page);
+  }
+
+  /** Of the current tab. It is kept, since it says what each ref means until the next one. */
+  async snapshot(options: { signal: AbortSignal; timeout: number }): Promise<string | undefined> {
+    const page = this.find();
+    if (!page) return undefined;
+    this.#snapshots.delete(page);
+    const snapshot = await page.ariaSnapshot({ mode: 'ai', ...options });
+    this.#snapshots.set(page, snapshot);
+    return snapshot;
+  }
+
+  elementOf(ref: string): string | undefined {
+    const page = this.find();
+    return page && elementIn(this.#snapshots.get(page) ?? '', ref);
   }
 
   require(tab?: number): Page {
