@@ -11,7 +11,7 @@
   import CallDetails from './CallDetails.svelte';
   import CallState from './CallState.svelte';
   import SentFile from './SentFile.svelte';
-  import { lookOf, machinesOf, outputOf, runsScript, subjectOf } from './tools.ts';
+  import { headingOf, lookOf, machinesOf, outputOf, subjectOf } from './tools.ts';
 
   const DIFF_PREVIEW_LINES = 14;
   const TELLING = ['bash', 'monitor', 'ask_user', 'workflow_run'];
@@ -36,11 +36,7 @@
   const telling = $derived(
     result?.status === 'failed' || (TELLING.includes(call.tool) && result?.status !== 'denied'),
   );
-  const heading = $derived(
-    [result?.status === 'done' && runsScript(call) && 'Returned', result?.untrusted && 'From the web']
-      .filter(Boolean)
-      .join(' · '),
-  );
+  const heading = $derived(headingOf(call));
 </script>
 
 <div class="call card" role="group" aria-label={[call.tool, machines].filter(Boolean).join(' on ')}>

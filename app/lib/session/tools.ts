@@ -24,6 +24,27 @@ function each(list: Json | undefined, field: string): string {
     .join(', ');
 }
 
+/** A phone has room for few letters, and the scheme says least. */
+const bare = (url: Json | undefined): Json =>
+  typeof url === 'string' ? url.replace(/^\s*https?:\/\/(www\.)?/i, '').replace(/^([^/]+)\/$/, '$1') : null;
+
+const point = (x: Json | undefined, y: Json | undefined): Json =>
+  typeof x === 'number' && typeof y === 'number' && `${x},${y}`;
+
+function browserStep(input: JsonObject): Json[] {
+  const { action = null, url, values } = input;
+  // An address alone says that the browser went there.
+  if (action === 'navigate' && url) return [bare(url)];
+  const details = fields('key', 'direction', 'ref', 'tab', 'text', 'code')(input);
+  return [action, bare(url), ...details, Array.isArray(values) && values.join(', ')];
+}
+
+function computerStep(input: JsonObject): Json[] {
+  const { x, y, to_x, to_y } = input;
+  const to = point(to_x, to_y);
+  return [...fields('action', 'direction', 'key', 'text')(input), point(x, y), to && `to ${to}`];
+}
+
 const LOOKS = new Map<string, Look>([
   ['bash', { label: 'Run', icon: 'terminal', subject: 'command' }],
   ['monitor', { label: 'Watch job', icon: 'eye', subject: 'job' }],
@@ -43,10 +64,10 @@ const LOOKS = new Map<string, Look>([
   ['notebook_edit', { label: 'Edit notebook', icon: 'edit', subject: 'path' }],
   ['glob', { label: 'Find', icon: 'search', subject: 'pattern' }],
   ['grep', { label: 'Search', icon: 'search', subject: 'pattern' }],
-  ['web_fetch', { label: 'Fetch page', icon: 'globe', subject: 'url' }],
+  ['web_fetch', { label: 'Fetch page', icon: 'globe', subject: ({ url }) => [bare(url)] }],
   ['web_search', { label: 'Search the web', icon: 'search', subject: 'query' }],
-  ['browser', { label: 'Browser', icon: 'globe', subject: fields('action', 'url', 'ref', 'text') }],
-  ['computer', { label: 'Computer', icon: 'machine', subject: 'action' }],
+  ['browser', { label: 'Browser', icon: 'globe', subject: browserStep }],
+  ['computer', { label: 'Computer', icon: 'machine', subject: computerStep }],
   ['enter_worktree', { label: 'Enter worktree', icon: 'branch', subject: 'name' }],
   ['exit_worktree', { label: 'Leave worktree', icon: 'branch' }],
   ['list_worktrees', { label: 'List worktrees', icon: 'branch' }],
@@ -99,6 +120,14 @@ export function subjectOf({ tool, input, result }: CallItem): string {
 
 export function runsScript({ tool }: CallItem): boolean {
   return tool === 'run_script' || tool === 'workflow_run';
+}
+
+/** What stands over a call's output. The text of a failure is mostly Lanyard's own. */
+export function headingOf(call: CallItem): string {
+  if (call.result?.status !== 'done') return '';
+  return [runsScript(call) && 'Returned', call.result.untrusted && 'From the web']
+    .filter(Boolean)
+    .join(' · ');
 }
 
 /** The machine that a call runs on. For a script, those that its steps ran on. */
