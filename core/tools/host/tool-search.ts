@@ -2,15 +2,15 @@ import * as z from 'zod';
 import type { HostTool } from '../host-tool.ts';
 import { type Listing, signatureOf } from '../signature.ts';
 import { HOST_LIMITS, words } from './limits.ts';
+import { SEARCH_WORDS } from './search-words.ts';
 
 type Found = { name: string; description: string; signature: string };
 
 /** A match that scores under this share of the best one is noise, and would cost tokens in every later request. */
-const WEAKEST_SHARE = 0.2;
+const WEAKEST_SHARE = 0.5;
 const FILLERS = new Set(
-  'a an and are as at be by for from i in is it its me my of on or that the this to tool tools with'.split(
-    ' ',
-  ),
+  `a about all an and any are as at be by can do for from how i in into is it its me my need of on or our please
+  some something take that the their them this to tool tools up use want we what which with you`.split(/\s+/),
 );
 
 export const toolSearch: HostTool<{ query: string }, Found[]> = {
@@ -45,17 +45,26 @@ export async function findTools(tools: readonly Listing[], query: string): Promi
   if (named.length === terms.length) return [...new Set(named)];
 
   const { default: MiniSearch } = await import('minisearch');
-  const index = new MiniSearch<Listing & { inputs: string }>({
+  const index = new MiniSearch<Listing & { inputs: string; words?: string }>({
     idField: 'name',
-    fields: ['name', 'description', 'inputs'],
-    tokenize: (text) => text.split(/[^\p{L}\p{N}]+|(?<=\p{Ll})(?=\p{Lu})/u),
+    fields: ['name', 'words', 'description', 'inputs'],
+    tokenize: split,
     processTerm: stemOf,
   });
   index.addAll(
-    tools.map((tool) => ({ ...tool, inputs: Object.keys(tool.schema.properties ?? {}).join(' ') })),
+    tools.map((tool) => ({
+      ...tool,
+      words: SEARCH_WORDS[tool.name],
+      inputs: Object.keys(tool.schema.properties ?? {}).join(' '),
+    })),
   );
+  const asked = new Set(split(query).flatMap((word) => stemOf(word) || []));
   const ranked = index.search(query, {
-    boost: { name: 3 },
+    // A word or two in passing, in a description, is no match.
+    filter: ({ match, queryTerms }) =>
+      queryTerms.length > asked.size / 2 ||
+      Object.values(match).some((fields) => fields.includes('name') || fields.includes('words')),
+    boost: { name: 3, words: 3 },
     prefix: (term) => term.length > 2,
     fuzzy: (term) => term.length > 4 && 0.2,
   });
@@ -64,6 +73,10 @@ export async function findTools(tools: readonly Listing[], query: string): Promi
     .slice(0, HOST_LIMITS.foundTools)
     .flatMap(({ id }) => tools.find(({ name }) => name === id) ?? []);
   return [...new Set([...named, ...best])];
+}
+
+function split(text: string): string[] {
+  return text.split(/[^\p{L}\p{N}]+|(?<=\p{Ll})(?=\p{Lu})/u);
 }
 
 /** Only a plural's ending goes. Prefix and fuzzy matching cover the other forms. */

@@ -1,6 +1,7 @@
 import { encode } from 'gpt-tokenizer/encoding/o200k_base';
 import { expect, test } from 'vitest';
 import { listings, toolNames, toolSpecs } from '../../../core/tools/catalogue.ts';
+import { SEARCH_WORDS } from '../../../core/tools/host/search-words.ts';
 import { findTools } from '../../../core/tools/host/tool-search.ts';
 import { signatureOf } from '../../../core/tools/signature.ts';
 import { call, calls, say } from '../../support/played-model.ts';
@@ -71,6 +72,45 @@ test('a model that runs in such a browser is given no way to load more', async (
   expect(model.requests.map((request) => declared(request).at(-1))).toEqual(['tool_search', 'run_script']);
 });
 
+test.each([
+  ['take a screenshot', 'computer', 'browser'],
+  ['move the mouse', 'computer'],
+  ['click a button on a web page', 'browser'],
+  ['fill in a form', 'browser'],
+  ['search the internet', 'web_search'],
+  ['look something up online', 'web_search'],
+  ['download a URL', 'web_fetch'],
+  ['read a web page', 'web_fetch'],
+  ['kill a background process', 'job_stop'],
+  ['check the output of a background job', 'monitor'],
+  ['wait 5 seconds', 'sleep'],
+  ['ask the user a question', 'ask_user'],
+  ['make a task list', 'todo'],
+  ['remember this for later', 'session_state'],
+  ['edit a Jupyter notebook', 'notebook_edit'],
+  ['edit several files at once', 'file_apply'],
+  ['preview a diff', 'file_stage'],
+  ['send a file to the user', 'send_user_file'],
+  ['create a git worktree', 'enter_worktree'],
+  ['leave the worktree', 'exit_worktree'],
+  ['change permissions', 'config'],
+  ['return JSON', 'structured_output'],
+  ['save a script for reuse', 'workflow_save'],
+  ['run a saved workflow', 'workflow_run'],
+  ['which machines are there', 'nodes_list'],
+  ['find recent news', 'web_search'],
+  ['log in to a site', 'browser'],
+  ['is the build still running', 'monitor'],
+  ['get confirmation from the owner', 'ask_user'],
+  ['order a pizza'],
+])('a search for "%s" loads only what fits', async (query, ...expected) => {
+  expect((await findTools(listings({}), query)).map(({ name }) => name)).toEqual(expected);
+});
+
+test('search words are kept only for tools that exist', () => {
+  expect(toolNames).toEqual(expect.arrayContaining(Object.keys(SEARCH_WORDS)));
+});
+
 test('among hundreds of tools, a search finds the few that fit', async () => {
   const things = 'issue branch release label comment invoice customer payment channel message'.split(' ');
   const many = ['github', 'gitlab', 'stripe', 'slack', 'jira', 'linear'].flatMap((server) =>
@@ -87,7 +127,7 @@ test('among hundreds of tools, a search finds the few that fit', async () => {
   expect((await find('list the GitHub issues'))[0]).toBe('github__listIssue');
   expect((await find('delete stripe custmer'))[0]).toBe('stripe__deleteCustomer');
   expect((await find('remember a value'))[0]).toBe('session_state');
-  expect(await find('create')).toHaveLength(5);
+  expect(await find('create an issue')).toHaveLength(5);
   expect(await find('select:Sleep, todo')).toEqual(['sleep', 'todo']);
   expect(await find('zzzz')).toEqual([]);
 });
