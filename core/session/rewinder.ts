@@ -5,7 +5,7 @@ import type { CallRequest, HostMachines } from '../tools/call.ts';
 import { PREVIEW_LIMITS } from '../tools/git/limits.ts';
 import { filesPreview, filesRestored } from '../tools/git/preview.ts';
 import { rewindFiles, rewindPreview } from '../tools/git/rewind-tools.ts';
-import { randomHex } from '../util/bytes.ts';
+import { hashOf, randomHex } from '../util/bytes.ts';
 import type { Clock } from '../util/clock.ts';
 import { hasCode, LanyardError, messageOf } from '../util/errors.ts';
 import type { JsonObject } from '../util/json.ts';
@@ -60,7 +60,8 @@ export class Rewinder {
     const { start } = this.#find(to);
     const footprint = this.#footprint(start);
     const began = host.clock.now();
-    const undo = randomHex(32);
+    // A second try after a crash has the same name, and so finds what the first one kept.
+    const undo = hashOf(`${session.tree.head.id} ${to}`);
 
     const restored: Deed['restored'] = [];
     const failures: string[] = [];

@@ -83,9 +83,10 @@ export const projectDisk: ProjectDisk = {
       if (found.length % 256 === 0) await breathe();
       const stats = fs.lstatSync(encoded(`${folder}/${name}`), { throwIfNoEntry: false });
       if (!stats) continue;
-      const { size, mode, mtimeMs, ctimeMs, ino } = stats;
+      const { size, mode, mtimeMs, ctimeMs, birthtimeMs, ino } = stats;
       const stamp = `${size} ${mtimeMs} ${ctimeMs} ${ino}`;
-      found.push({ name, kind: kindOf(stats), size, mode: mode & 0o777, changedAt: ctimeMs, stamp });
+      const origin = { inode: ino, bornAt: birthtimeMs, writtenAt: mtimeMs };
+      found.push({ name, kind: kindOf(stats), size, mode: mode & 0o777, changedAt: ctimeMs, stamp, origin });
     }
     return found;
   },
@@ -127,6 +128,9 @@ export const projectDisk: ProjectDisk = {
       .filter((path, at) => !(path.endsWith('/') && listed[at + 1]?.startsWith(path)))
       .map((path) => path.replace(/\/$/, '').split('/').map(decoded).join('/'));
   },
+
+  // Elsewhere, a file that is unpacked or copied can take an old time of birth.
+  ...(process.platform === 'linux' && { now: () => Date.now() }),
 
   keepsPartly(dir) {
     const home = unlessMissing(() => fs.realpathSync(homedir())) ?? homedir();

@@ -1,7 +1,8 @@
 import { readdirSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { Rewinder } from '../../../core/session/rewinder.ts';
 import { systemClock as clock, sleep } from '../../../core/util/clock.ts';
+import { projectDisk } from '../../../node/machine/git/project-disk.ts';
 import { call, calls, say } from '../../support/played-model.ts';
 import { GATED, until } from '../../support/world.ts';
 import { rig } from '../agent/rig.ts';
@@ -185,4 +186,29 @@ test('neither a model nor a script can name the tools that rewind', async () => 
     'failed',
     'failed',
   ]);
+});
+
+test('a rewind that died half way is finished by a second, whose undo takes back both', async () => {
+  const it = await rewindable({ files: { a: 'zero\n', b: 'zero\n' } });
+  await it.work('First.', 'echo one > a; echo one > b; echo one > c');
+  const { write } = projectDisk;
+  const dying = vi
+    .spyOn(projectDisk, 'write')
+    .mockImplementation((path, ...rest) =>
+      path.endsWith('/b') ? Promise.reject(new Error()) : write(path, ...rest),
+    );
+  const claim = it.session.claim.bind(it.session);
+  const unrecorded = vi.spyOn(it.session, 'claim').mockImplementation(async () => ({
+    ...(await claim()),
+    append: () => Promise.reject(new Error('died')),
+  }));
+  await expect(it.rewind('First.')).rejects.toThrow('died');
+  for (const spy of [dying, unrecorded]) spy.mockRestore();
+  const files = () => ['a', 'b', 'c'].map(it.project.read);
+  expect(files()).toEqual(['zero\n', 'one\n', undefined]);
+
+  await it.rewind('First.');
+  expect(files()).toEqual(['zero\n', 'zero\n', undefined]);
+  await it.rewind('Rewound');
+  expect(files()).toEqual(['one\n', 'one\n', 'one\n']);
 });

@@ -8,7 +8,7 @@ import type { Checkpoints, Moment, Project, Span } from '../machine.ts';
 import { describe } from './describe.ts';
 import type { ProjectDisk, Shelf } from './parts.ts';
 import { type Plan, planFor, visible } from './plan.ts';
-import { apply, changedMeanwhile, secure } from './restore.ts';
+import { apply, changedMeanwhile, secure, wayBack } from './restore.ts';
 import { filledIn, foldersAbove, pathsOf, type Snapshot } from './snapshot.ts';
 import { Store } from './store.ts';
 import { type Surroundings, Survey } from './survey.ts';
@@ -69,7 +69,7 @@ export class Keeper implements Checkpoints {
     this.#shelf.alone(async () => {
       const { survey, plan, first } = await this.#prospect(span, signal);
       const changes = visible(plan.changes);
-      const notes = leftNotes(plan.left);
+      const notes = leftNotes(plan);
       const partly = partialNote(span.dir, first?.partial, this.#around.limits);
       if (partly) notes.unshift(partly);
       const preview = {
@@ -89,9 +89,9 @@ export class Keeper implements Checkpoints {
       const { survey, present, plan } = await this.#prospect(span, signal);
       if (plan.state !== state) throw changedMeanwhile(span.dir);
       await secure(this.#around, survey, plan.changes);
-      // Each is named, so that the undo covers it whatever the ignore files say by then.
-      for (const { path, from } of plan.changes) present.entries.set(path, from);
-      await this.#around.store.save(nameOf(span, undo), present);
+      const { store } = this.#around;
+      const name = nameOf(span, undo);
+      await store.save(name, wayBack(present, plan, await store.load(name)));
       signal.throwIfAborted();
       return apply(this.#around, survey, plan.changes);
     }, signal);

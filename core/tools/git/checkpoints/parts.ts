@@ -11,6 +11,8 @@ export interface Found {
   changedAt: number;
   /** Differs whenever the content may. */
   stamp: string;
+  /** What a rename leaves as it is. `bornAt` is 0 if the disk does not keep it. */
+  origin?: { inode: number; bornAt: number; writtenAt: number };
 }
 
 /** Paths are absolute. Bytes of a name that are not UTF-8 stand in it as the lone surrogates U+DC80 to U+DCFF. */
@@ -27,6 +29,8 @@ export interface ProjectDisk {
   ignoredIn?(folder: string, signal: AbortSignal): Promise<string[] | undefined>;
   /** Why only the files that a write names are to be kept: other programs live in the folder, or no command can run. */
   keepsPartly?(dir: string): 'home' | 'no_shell' | undefined;
+  /** The time, where a file's time of birth can be held against it: no program can set that back. */
+  now?(): number;
   /** Looks one path up, where that is much quicker than listing its folder and there are no links. */
   find?(path: string): Promise<Found | undefined>;
 }

@@ -2,6 +2,7 @@
 import { parentOf } from '../../../policy/paths.ts';
 import { hashOf } from '../../../util/bytes.ts';
 import type { CheckpointLimits } from '../limits.ts';
+import { type Move, Moves } from './moved.ts';
 import { type Entry, foldersAbove, hasContent, isSkipped, type Snapshot } from './snapshot.ts';
 import type { Survey } from './survey.ts';
 
@@ -11,13 +12,18 @@ export interface Change {
   to: Entry;
 }
 
-/** Why a path stays as it is: it was not kept then, it cannot be kept now, or something that stays is in its way. */
-export type Obstacle = 'not_kept' | 'cannot_keep' | 'in_the_way';
+/**
+ * Why a path stays as it is: it was ignored then and is gone, it was not kept then, it cannot be kept now,
+ * or something that stays is in its way.
+ */
+export type Obstacle = 'gone' | 'not_kept' | 'cannot_keep' | 'in_the_way';
 
 export interface Plan {
   /** A folder comes before what it holds. */
   changes: Change[];
   left: Map<string, Obstacle>;
+  /** These stay too, as the checkpoint has no copy to put in their old place. */
+  moved: Move[];
   state: string;
   /** The real paths for policy to judge. */
   touched: string[];
@@ -41,6 +47,7 @@ export async function planFor(
 
   for (const [path, to] of target.entries) {
     if (isSkipped(to)) {
+      if (to.kind === 'ignored' && to.marks && !(await survey.find(path))) left.set(path, 'gone');
       if (to.kind === 'ignored' || !to.stamp) continue;
       const found = await survey.find(path);
       if (typeof found !== 'object' || found.stamp !== to.stamp) left.set(path, 'not_kept');
@@ -60,6 +67,18 @@ export async function planFor(
     else changes.set(path, { path, from, to: ABSENT });
   }
 
+  const moves = new Moves(target, survey);
+  const moved = new Map<string, Move>();
+  const spared = new Set<string>();
+  for (const { path, from } of changes.values()) {
+    const move = from.kind !== 'absent' && (await moves.to(path));
+    if (!move) continue;
+    changes.delete(path);
+    spared.add(path);
+    moved.set(move.to, move);
+    if (move.from) left.delete(move.from);
+  }
+
   const paths = [...changes.keys()].sort();
   // A folder goes only if all that it holds goes.
   for (const path of paths.toReversed()) {
@@ -71,7 +90,8 @@ export async function planFor(
     if (to.kind !== 'absent') left.set(path, 'in_the_way');
   }
   for (const path of paths) {
-    if (changes.get(path)?.from.kind !== 'absent' || !left.has(parentOf(path))) continue;
+    const parent = parentOf(path);
+    if (changes.get(path)?.from.kind !== 'absent' || !(left.has(parent) || spared.has(parent))) continue;
     changes.delete(path);
     left.set(path, 'in_the_way');
   }
@@ -85,6 +105,7 @@ export async function planFor(
   return {
     changes: ordered,
     left,
+    moved: [...moved.values()],
     state: hashOf(JSON.stringify(ordered.map(({ path, from, to }) => [path, essence(from), essence(to)]))),
     touched: [...new Set(ordered.map(({ path }) => judged(path)))],
   };

@@ -1,8 +1,8 @@
 // Carries a plan out.
 import { parentOf } from '../../../policy/paths.ts';
 import { LanyardError, messageOf } from '../../../util/errors.ts';
-import { type Change, visible } from './plan.ts';
-import { hasContent } from './snapshot.ts';
+import { type Change, type Plan, visible } from './plan.ts';
+import { hasContent, isSkipped, type Snapshot } from './snapshot.ts';
 import type { Surroundings, Survey } from './survey.ts';
 import { shown } from './wording.ts';
 
@@ -32,6 +32,20 @@ export async function secure(
     const bytes = await disk.read(survey.absolute(path), from.kind).catch(() => undefined);
     if (!bytes || (await store.putContent(bytes)) !== from.hash) throw changedMeanwhile(survey.absolute('/'));
   }
+}
+
+/** What the undo goes back to. `begun` is that of an earlier try at the same rewind, which was cut short. */
+export function wayBack(present: Snapshot, { changes }: Plan, begun?: Snapshot): Snapshot {
+  const entries = new Map(present.entries);
+  const lost = new Set<string>();
+  // Each is named, so that the undo covers it whatever the ignore files say by then.
+  for (const { path, from } of changes) {
+    entries.set(path, from);
+    if (from.kind !== 'absent') lost.add(path);
+  }
+  for (const [path, entry] of begun?.entries ?? [])
+    if (!lost.has(path) && !isSkipped(entry)) entries.set(path, entry);
+  return { ...present, entries };
 }
 
 /** Goes on past a path that fails, and is not stopped: half a rewind is worse than all or none. */

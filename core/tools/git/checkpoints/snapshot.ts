@@ -7,12 +7,16 @@ export interface Content {
   hash: string;
   /** While the file has this stamp, it need not be read again. */
   stamp?: string;
+  /** Tells the file under any name. */
+  birth?: string;
 }
 
 /** Something was there, and was not copied. */
 export interface Skipped {
   kind: 'ignored' | 'large' | 'unreadable';
   stamp?: string;
+  /** Any of these tells it under another name. */
+  marks?: string[];
 }
 
 export type Entry = Content | Skipped | { kind: 'folder'; mode: number } | { kind: 'absent' };
@@ -22,6 +26,8 @@ export interface Snapshot {
   entries: Map<string, Entry>;
   /** Why it holds only single files. It then says nothing of a path that it does not name. */
   partial?: 'home' | 'no_shell' | 'crowded';
+  /** A file that was born before this was surely there already. */
+  takenAt?: number;
 }
 
 export const hasContent = (entry?: Entry): entry is Content =>
@@ -41,5 +47,5 @@ export function foldersAbove(path: string): string[] {
 
 /** What `first` leaves open is taken from a later snapshot, which met it still unchanged. */
 export function filledIn(first: Snapshot, later: Snapshot): Snapshot {
-  return { entries: new Map([...later.entries, ...first.entries]), partial: later.partial };
+  return { ...later, entries: new Map([...later.entries, ...first.entries]) };
 }

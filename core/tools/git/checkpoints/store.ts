@@ -18,7 +18,7 @@ const PAGE_ENTRIES = 512;
 const GROWTH = 1 / 4;
 
 type Page = [path: string, entry: Entry][];
-type StoredSnapshot = { v: 1; at: number; pages: string[]; partial?: Snapshot['partial'] };
+type StoredSnapshot = { v: 1; at: number; pages: string[] } & Omit<Snapshot, 'entries'>;
 type Pruned = { v: 1; at: number; added: number };
 
 const objectName = (hash: string): string => `objects/${hash.slice(0, 2)}/${hash}`;
@@ -55,10 +55,10 @@ export class Store {
     return undefined;
   }
 
-  async save(name: string, { entries, partial }: Snapshot): Promise<void> {
+  async save(name: string, { entries, ...about }: Snapshot): Promise<void> {
     const pages: string[] = [];
     for (const page of pagesOf(entries)) pages.push(await this.putContent(toBytes(JSON.stringify(page))));
-    await this.#write<StoredSnapshot>(`records/${name}`, { v: 1, at: this.clock.now(), pages, partial });
+    await this.#write<StoredSnapshot>(`records/${name}`, { v: 1, at: this.clock.now(), pages, ...about });
   }
 
   /** Gives a saved snapshot a second name. */
@@ -76,7 +76,7 @@ export class Store {
       if (!page) return undefined;
       for (const [path, entry] of page) entries.set(path, entry);
     }
-    return { entries, partial: record.partial };
+    return { entries, partial: record.partial, takenAt: record.takenAt };
   }
 
   async pruneIfDue(): Promise<void> {

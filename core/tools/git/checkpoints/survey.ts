@@ -4,6 +4,7 @@ import type { Clock } from '../../../util/clock.ts';
 import type { CheckpointLimits } from '../limits.ts';
 import type { Project } from '../machine.ts';
 import { type Ignoring, ignoringIn } from './ignoring.ts';
+import { birthOf, marksOf } from './moved.ts';
 import type { Found, ProjectDisk } from './parts.ts';
 import { type Entry, hasContent, type Snapshot } from './snapshot.ts';
 import type { Store } from './store.ts';
@@ -77,6 +78,7 @@ export class Survey {
     const partial = disk.keepsPartly?.(this.project.dir);
     if (partial) return { entries, partial };
     if (!(await this.names('/'))) throw new Error(`${this.project.dir} cannot be read`);
+    const now = disk.now?.();
     const files: [string, Found][] = [];
     if (!(await this.#walk('/', undefined, entries, files)))
       return { entries: new Map(), partial: 'crowded' };
@@ -87,11 +89,22 @@ export class Survey {
       const maxBytes = Math.min(limits.fileBytes, room);
       const before = known?.entries.get(path);
       const isSame = hasContent(before) && before.stamp === found.stamp && found.size <= maxBytes;
-      const entry = isSame ? before : await this.#entryOf(path, found, maxBytes);
+      const entry = isSame
+        ? { ...before, birth: birthOf(found) }
+        : await this.#entryOf(path, found, maxBytes);
       if (hasContent(entry)) room -= entry.size;
       entries.set(path, entry);
     }
-    return { entries };
+    return { entries, takenAt: now && this.#surelyPast(now) };
+  }
+
+  /** The disk's clock may lag behind ours, but it has reached the latest change that it shows. */
+  #surelyPast(now: number): number {
+    let latest = now - SETTLING_MS;
+    for (const names of this.#listings.values())
+      for (const { changedAt } of names?.values() ?? [])
+        if (changedAt <= now) latest = Math.max(latest, changedAt);
+    return latest;
   }
 
   /** False as soon as there is too much. */
@@ -109,7 +122,7 @@ export class Survey {
     for (const found of names.values()) {
       const path = prefix + found.name;
       if (this.#isOffLimits(path) || ignoring.has(this.absolute(path), found.kind === 'folder'))
-        entries.set(path, { kind: 'ignored' });
+        entries.set(path, { kind: 'ignored', marks: marksOf(found) });
       else if (found.kind !== 'folder') files.push([path, found]);
       else {
         entries.set(path, { kind: 'folder', mode: found.mode });
@@ -124,14 +137,16 @@ export class Survey {
     return /\/\.git(\/|$)/i.test(path) || this.project.sealed.some((folder) => isWithin(folder, absolute));
   }
 
-  async #entryOf(path: string, { kind, size, mode, stamp, changedAt }: Found, max: number): Promise<Entry> {
+  async #entryOf(path: string, found: Found, max: number): Promise<Entry> {
+    const { kind, size, mode, stamp, changedAt } = found;
     if (kind === 'folder') return { kind, mode };
     if (kind === 'special') return { kind: 'ignored' };
-    if (size > max) return { kind: 'large', stamp };
+    if (size > max) return { kind: 'large', stamp, marks: marksOf(found) };
     this.signal.throwIfAborted();
     const bytes = await this.around.disk.read(this.absolute(path), kind).catch(() => undefined);
-    if (!bytes) return { kind: 'unreadable', stamp };
+    if (!bytes) return { kind: 'unreadable', stamp, marks: marksOf(found) };
     const hash = await this.around.store.putContent(bytes);
-    return { kind, mode, size: bytes.length, hash, ...(changedAt < this.#began - SETTLING_MS && { stamp }) };
+    const isSettled = changedAt < this.#began - SETTLING_MS;
+    return { kind, mode, size: bytes.length, hash, birth: birthOf(found), ...(isSettled && { stamp }) };
   }
 }

@@ -4,12 +4,13 @@ import { figure } from '../../wording.ts';
 import type { CheckpointLimits } from '../limits.ts';
 import type { Moment } from '../machine.ts';
 import { worktreeAt } from '../worktree-place.ts';
-import type { Obstacle } from './plan.ts';
+import type { Obstacle, Plan } from './plan.ts';
 import { foldersAbove, pathsOf, type Snapshot } from './snapshot.ts';
 
 const NAMED = 5;
 
 const OBSTACLES: Record<Obstacle, string> = {
+  gone: 'Gone, and not put back, as a checkpoint holds nothing that git ignores. Before you rewind, see that no file here was made from it',
   not_kept: 'Changed, but too large or unreadable when the checkpoint was made, so not put back',
   cannot_keep: 'Left in place, being too large or unreadable to keep for an undo',
   in_the_way: 'Not put back, because something that is ignored or left out is in the way',
@@ -65,9 +66,15 @@ export function uncoveredWarning({ dir, paths = [] }: Moment, ignored?: Set<stri
   return passedOver && `Rewind does not cover ${shown(passedOver)}, which git ignores.`;
 }
 
-export function leftNotes(left: Map<string, Obstacle>): string[] {
-  return Object.entries(OBSTACLES).flatMap(([obstacle, words]) => {
+export function leftNotes({ left, moved }: Plan): string[] {
+  const notes = Object.entries(OBSTACLES).flatMap(([obstacle, words]) => {
     const paths = [...left].flatMap(([path, met]) => (met === obstacle ? path : []));
     return paths.length ? `${words}: ${listed(paths)}.` : [];
   });
+  const moves = moved.map(({ to, from }) => (from ? `${to} (was ${shown(from)})` : to));
+  if (moves.length)
+    notes.unshift(
+      `Left in place, being moved from where the checkpoint does not reach, and maybe the only copy: ${listed(moves)}.`,
+    );
+  return notes;
 }

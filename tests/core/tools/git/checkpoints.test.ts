@@ -275,3 +275,58 @@ test('a checkpoint that cannot be made is a warning, and is not made later in th
   expect(await it.keep('t')).toBeUndefined();
   expect((await it.preview('t')).from).toBeUndefined();
 });
+
+async function withIgnored() {
+  const it = kept({
+    '.gitignore': '.env\nbuild/\n',
+    '.env': 'KEY',
+    'build/deep/x': 'built',
+    a: '1',
+    'src/b': '2',
+  });
+  it.sh('sleep 0.02');
+  commitAll(it.dir);
+  await it.keep('t');
+  return it;
+}
+
+test.each([
+  ['mv .env config.env', 'config.env', 'config.env (was .env)'],
+  ['mv .env config.env; echo more >> config.env; touch .env', 'config.env', 'config.env (was .env)'],
+  ['mkdir conf; mv .env conf/env', 'conf/env', 'conf/env (was .env)'],
+  ['mv .env a', 'a', 'a (was .env)'],
+  ['rm -r src; mv .env src', 'src', 'src (was .env)'],
+  ['mv build out', 'out/deep/x', 'out (was build)'],
+  ['mv .git history', 'history/HEAD', 'history (was .git)'],
+  ['mv build/deep/x x', 'x', 'x'],
+])('after `%s`, the only copy stays and is named', async (command, path, named) => {
+  const it = await withIgnored();
+  it.sh(`${command}; echo new > new`);
+  const [before, content] = [it.state(), it.read(path)];
+  expect((await it.preview('t')).notes[0]).toContain(`the only copy: ${named}.`);
+  expect(await it.rewind('t')).toEqual({ count: 1, failures: [] });
+  expect([it.read(path), it.read('new')]).toEqual([content, undefined]);
+  await it.rewind('undo t');
+  expect(it.state()).toEqual(before);
+});
+
+test.each(['mv a c; echo more >> c', 'mv src lib', 'cp -p .env copy', 'ln .env link'])(
+  '`%s` moves nothing that is ignored, and is rewound',
+  async (command) => {
+    const it = await withIgnored();
+    const before = it.state();
+    it.sh(command);
+    expect((await it.preview('t')).notes).toEqual([]);
+    await it.rewind('t');
+    expect(it.state()).toEqual(before);
+  },
+);
+
+test('an ignored file that is gone is named, and a new file is not taken for it', async () => {
+  const it = await withIgnored();
+  it.sh('rm .env; echo new > new');
+  expect(await it.preview('t')).toMatchObject({
+    changes: [{ path: 'new', action: 'remove' }],
+    notes: [expect.stringMatching(/^Gone.*: \.env\.$/)],
+  });
+});
