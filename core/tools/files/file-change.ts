@@ -1,9 +1,10 @@
 // A change to one file: planned first, so that it can be judged, and then made.
 import { type Bytes, hashOf } from '../../util/bytes.ts';
 import { LanyardError } from '../../util/errors.ts';
-import { decode } from '../encoding.ts';
+import { decode, textOf } from '../encoding.ts';
 import { LIMITS } from '../limits.ts';
 import type { MachineContext } from '../machine-tool.ts';
+import { isNotebookPath, notebookIn } from './notebook.ts';
 import { changedSinceRead, hasChanged, saw } from './seen.ts';
 import { existingFile, fileEncoding, tooLarge, wholeFile } from './text-file.ts';
 import { unifiedDiff } from './unified-diff.ts';
@@ -46,10 +47,21 @@ export function requireSeen(current: Current | undefined, name: string): void {
 
 export async function planChange(name: string, from: Current | undefined, bytes: Bytes): Promise<FileChange> {
   if (bytes.length > LIMITS.fileBytes) throw tooLarge(`The new content of ${name}`, 'Split it up.');
+  if (from && isNotebookPath(name)) requireStillNotebook(name, from.bytes, bytes);
   const to = contentOf(bytes);
   const diff = await unifiedDiff(name, from && (await shown(from.bytes)), await shown(bytes));
   // A long diff is cut, so the state covers the new content as well as the old.
   return { from, to, diff, state: hashOf(`${from?.hash} ${to.hash}`) };
+}
+
+/** A model is shown a notebook's cells, and not the JSON that it would be changing. */
+function requireStillNotebook(name: string, before: Bytes, after: Bytes): void {
+  if (notebookIn(textOf(after)) || !notebookIn(textOf(before))) return;
+  throw new LanyardError(
+    'bad_edit',
+    `${name} is a notebook, saved as JSON, and this would make it invalid, so nothing was changed. ` +
+      'Change its cells with notebook_edit.',
+  );
 }
 
 async function shown(bytes: Bytes): Promise<string> {

@@ -152,3 +152,28 @@ test('an edit that is unclear, or to a notebook that has changed or is damaged, 
   expect((await p.shown()).text).toMatch(/^1\t<<<<<<< HEAD/);
   expect((await p.edit({ cell_id: 'intro', new_source: '' })).text).toMatch(/damaged/);
 });
+
+test('no other tool turns a notebook into invalid JSON, but they can change it and mend it', async () => {
+  const it = withNotebook(notebookOf([code('c', 'y=2')]));
+  const path = 'a.ipynb';
+  const before = it.read(path);
+  const edit = { path, old_string: 'y=2', new_string: 'y="a"' };
+  for (const [tool, input] of [
+    ['file_edit', edit],
+    ['file_stage', { changes: [edit] }],
+    ['file_apply', { changes: [{ path: 'other', content: '' }, edit] }],
+    ['file_write', { path, content: 'y="a"' }],
+  ] as const) {
+    expect(await it.call(tool, input)).toMatchObject({
+      status: 'failed',
+      text: expect.stringContaining('notebook_edit'),
+    });
+  }
+  expect(it.read(path)).toBe(before);
+
+  await it.value('file_apply', { changes: [edit, { path, old_string: '"a"', new_string: '\\"a\\"' }] });
+  expect(it.cells()[0].source).toBe('y="a"');
+  const damaged = withNotebook('{"cells": [,,]}');
+  await damaged.value('file_edit', { path, old_string: ',,', new_string: ',' });
+  expect(damaged.read(path)).toBe('{"cells": [,]}');
+});
