@@ -1,8 +1,8 @@
 // The lines of a text that a query finds. It uses RE2, whose time is linear: the browser's own engine
 // could be made to hang the agent's worker.
 import type { RE2JS } from 're2js';
-import { startOf } from '../../core/tools/excerpt.ts';
 import type { Match, Query } from '../../core/tools/files/machine.ts';
+import { windowOf } from '../../core/tools/files/match-window.ts';
 import { LanyardError, messageOf } from '../../core/util/errors.ts';
 
 /** `check` throws when the search must end. */
@@ -21,18 +21,17 @@ export async function compile(
     if (canRuleOut && !expression.test(text)) return [];
     const lines = text.split('\n');
     if (lines.at(-1) === '') lines.pop();
-    const hits = new Set<number>();
-    for (const at of multiline ? spanned(expression, text, lines) : single(expression, lines)) {
+    const hits = new Map<number, number>();
+    for (const [at, column] of multiline ? spanned(expression, text, lines) : single(expression, lines)) {
       check();
-      hits.add(at);
+      if (!hits.has(at)) hits.set(at, column);
       if (firstOnly) break;
     }
     const matches: Match[] = [];
     let next = 0;
-    for (const hit of hits) {
+    for (const hit of hits.keys()) {
       for (next = Math.max(next, hit - around); next <= hit + around && next < lines.length; next++) {
-        const line = lines[next] as string;
-        const shown = line.length > lineLength ? `${startOf(line, lineLength)} [line cut]` : line;
+        const shown = windowOf(lines[next] as string, hits.get(next) ?? 0, lineLength);
         matches.push({ path, line: next + 1, text: shown, ...(!hits.has(next) && { context: true }) });
       }
     }
@@ -52,12 +51,18 @@ async function expressionOf(pattern: string): Promise<RE2JS> {
   }
 }
 
-function* single(expression: RE2JS, lines: string[]): Generator<number> {
-  for (const [at, line] of lines.entries()) if (expression.test(line)) yield at;
+/** A line's index, and where in it the match starts. */
+type Hit = [line: number, column: number];
+
+function* single(expression: RE2JS, lines: string[]): Generator<Hit> {
+  for (const [at, line] of lines.entries()) {
+    const matcher = expression.test(line) && expression.matcher(line);
+    if (matcher && matcher.find()) yield [at, matcher.start()];
+  }
 }
 
 /** Every line that a match touches. */
-function* spanned(expression: RE2JS, text: string, lines: string[]): Generator<number> {
+function* spanned(expression: RE2JS, text: string, lines: string[]): Generator<Hit> {
   let at = 0;
   let start = 0;
   const moveTo = (place: number): number => {
@@ -67,7 +72,8 @@ function* spanned(expression: RE2JS, text: string, lines: string[]): Generator<n
   };
   for (const matcher = expression.matcher(text); matcher.find();) {
     const first = moveTo(matcher.start());
+    const column = matcher.start() - start;
     for (let line = first, last = moveTo(matcher.end() - 1); line <= last && line < lines.length; line++)
-      yield line;
+      yield [line, line === first ? column : 0];
   }
 }

@@ -1,8 +1,9 @@
 // Search in a folder that ripgrep cannot reach.
 import type { Ignore } from 'ignore';
-import { parentOf, shownPath } from '../../core/policy/paths.ts';
+import { nameOf, parentOf, shownPath } from '../../core/policy/paths.ts';
 import { decode, encodingOf, SNIFF_BYTES } from '../../core/tools/encoding.ts';
 import type { Search, SearchScope } from '../../core/tools/files/machine.ts';
+import { tooLarge } from '../../core/tools/files/text-file.ts';
 import { LIMITS } from '../../core/tools/limits.ts';
 import { LanyardError } from '../../core/util/errors.ts';
 import { type FolderFiles, handlesIn, isNamed } from './files.ts';
@@ -103,6 +104,8 @@ export function folderSearch(files: FolderFiles): Search {
     async *lines(scope, query) {
       const check = checkOf(scope);
       const matchesIn = await compile(query, check);
+      if (((await files.stat(scope.root))?.size ?? 0) > LIMITS.fileBytes)
+        throw tooLarge(nameOf(scope.root), 'The browser cannot search it. Read it with file_read.');
       const reading: { path: string; text: Promise<string | undefined> }[] = [];
       const next = async (): Promise<ReturnType<typeof matchesIn>> => {
         const { path, text } = reading.shift() as (typeof reading)[number];

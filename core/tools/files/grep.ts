@@ -7,7 +7,7 @@ import { counted } from '../wording.ts';
 import { FILE_LIMITS } from './limits.ts';
 import type { Match, Query } from './machine.ts';
 import { gather, globMatcher, pageOf, type Results, scopeOf } from './search-results.ts';
-import { existingEntry } from './text-file.ts';
+import { existingEntry, requireText } from './text-file.ts';
 
 const MODES = ['content', 'files', 'count'] as const;
 
@@ -53,6 +53,7 @@ export const grep: MachineTool<Input, Results<Match>> = {
   },
 
   async run({ pattern, glob, context: around = 0, output_mode = 'content' }, context) {
+    if ((await existingEntry(context)).kind === 'file') await requireText(context);
     const query: Query = {
       ...acrossLines(pattern),
       lineLength: context.want === 'text' ? LIMITS.pageMatchLength : LIMITS.scriptMatchLength,

@@ -64,7 +64,7 @@ export interface Query {
   pattern: string;
   /** A match may span lines, and then each of them is a result. */
   multiline: boolean;
-  /** A longer line is cut, and says so. */
+  /** A longer line is cut to the part around its first match, and says so. */
   lineLength: number;
   /** How many lines to give before and after a match. */
   around: number;
@@ -75,7 +75,7 @@ export interface Query {
 /** `context` marks a line that is only near a match. */
 export type Match = { path: string; line: number; text: string; context?: true };
 
-/** Leaves out ignored files, `.git` and links. Results come in batches, in any order. */
+/** Leaves out ignored files, `.git` and links, and the lines of what `encodingOf` takes for binary. Results come in batches, in any order. */
 export interface Search {
   files(scope: SearchScope): AsyncIterable<string[]>;
   lines(scope: SearchScope, query: Query): AsyncIterable<Match[]>;

@@ -2,7 +2,7 @@
 import { nameOf, parentOf } from '../../policy/paths.ts';
 import { type Bytes, concat } from '../../util/bytes.ts';
 import { LanyardError } from '../../util/errors.ts';
-import { type Encoding, encodingOf } from '../encoding.ts';
+import { type Encoding, encodingOf, SNIFF_BYTES } from '../encoding.ts';
 import * as fields from '../fields.ts';
 import { LIMITS } from '../limits.ts';
 import type { MachineContext } from '../machine-tool.ts';
@@ -68,8 +68,21 @@ export async function fileEncoding(bytes: Bytes): Promise<Encoding | undefined> 
   return encoding?.legacy ? (await import('./legacy.ts')).legacyEncoding(bytes) : encoding;
 }
 
+/** Reads no more than it takes to tell. */
+export async function requireText({ machine, path, name }: MachineContext): Promise<void> {
+  let start: Bytes = new Uint8Array();
+  for await (const chunk of machine.files.read(path)) {
+    start = concat([start, chunk.subarray(0, SNIFF_BYTES - start.length)]);
+    if (start.length === SNIFF_BYTES) break;
+  }
+  if (!encodingOf(start)) throw binary(name);
+}
+
+const binary = (name: string): LanyardError =>
+  new LanyardError('binary', `${name} is a binary file, not text. Use bash to inspect or change it.`);
+
 export async function textEncoding(bytes: Bytes, name: string): Promise<Encoding> {
   const encoding = await fileEncoding(bytes);
   if (encoding) return encoding;
-  throw new LanyardError('binary', `${name} is a binary file, not text. Use bash to inspect or change it.`);
+  throw binary(name);
 }

@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { GREP_CASES, GREP_FILES } from '../../support/grep-cases.ts';
 import { project } from './project.ts';
@@ -77,7 +78,14 @@ test('grep gives path, line and text, whatever the name and however the file is 
     { path: 'wide', line: 1, text: 'hit' },
   ]);
   expect(await p.text('grep', { pattern: 'h(?=it)', path: '-a:1:b' })).toBe('-a:1:b:2:hit');
-  expect(await p.text('grep', { pattern: 'hit', path: 'binary' })).toBe('No line matches.');
+  expect(await p.text('grep', { pattern: 'hit', path: 'binary' })).toMatch(/^binary is a binary file/);
+});
+
+test('grep finds matches in more files than one command can name, and under a name that is not UTF-8', async () => {
+  const p = withFiles(Array.from({ length: 600 }, (_, at) => `${'n'.repeat(200)}${at}`));
+  writeFileSync(Buffer.concat([Buffer.from(`${p.dir}/z`), Buffer.of(0xff)]), 'red');
+  const found = pathsOf(await p.value('grep', { pattern: 'red' }));
+  expect([found.length, new Set(found).size, found.at(-1)]).toEqual([601, 601, 'z\ufffd']);
 });
 
 test('a file that turns binary after a match does not spoil the other results', async () => {
