@@ -10,6 +10,15 @@ export interface Arg {
   many?: boolean;
   /** How to spell it as a path, where that is not `shape`: a glob, or a path below `$HOME`. */
   path?: string;
+  /** For telling files only, since a rule must not rest on it: the word with the values of known variables. */
+  spelling?: Spelling;
+}
+
+export interface Spelling {
+  /** A glob or a number is `*`, and what is not known is a HOLE. */
+  text: string;
+  /** All that is filled in is numbers, such as `$?`. */
+  onlyNumbers: boolean;
 }
 
 export const literal = (shape: string): Arg => ({ shape });

@@ -16,10 +16,10 @@ import { ANY_WORD, type Arg, HOLE, joined, literal, programOf, setOf } from './a
 import { expressionOf, isNumber, printsNumber } from './arithmetic.ts';
 import { hidesCode, isBashOnly } from './doubts.ts';
 import { READING_LIMITS } from './limits.ts';
-import type { Folder } from './mentions.ts';
+import type { Folder } from './paths.ts';
 import type { Part, Place, Reading } from './reading.ts';
 import { type Setting, Survey, Unreadable } from './survey.ts';
-import { argsOf, textOf, wholeOf } from './words.ts';
+import { argsOf, type Lookup, textOf, valueIn, wholeOf } from './words.ts';
 
 const DOWNLOADERS = setOf('curl wget fetch http https nc ncat');
 const NESTS = setOf(
@@ -29,7 +29,7 @@ const COMPARES_NUMBERS = setOf('-eq -ne -lt -le -gt -ge');
 /** Shells that read plain commands as bash does, but have syntax of their own beyond that. */
 const FOREIGN = /^(zsh|fish|t?csh|m?ksh|pwsh)$/;
 
-export function readBash(command: string, _place?: Place): Reading {
+export function readBash(command: string, place?: Place): Reading {
   const survey: Survey = new Survey((text, setting) => {
     survey.spend('characters', text.length);
     if ((text.match(/<<|\$\(/g)?.length ?? 0) > READING_LIMITS.openers) {
@@ -40,7 +40,7 @@ export function readBash(command: string, _place?: Place): Reading {
     if (FOREIGN.test(setting.shell) && /[$(\\{]|(^|\s)=|\b(repeat|and|or|not|begin)\s/.test(text))
       survey.unknown(text);
     new Walk(survey, text).visit(parse(text), setting);
-  });
+  }, place);
   // Bash drops the null character from what it reads.
   if (command.includes(HOLE)) survey.problem = 'It holds a null character.';
   try {
@@ -65,6 +65,19 @@ class Walk {
   }
 
   visit(node: SyntaxNode, setting: Setting): void {
+    // Only an assignment in one of these has surely happened when the next statement runs.
+    const lasts =
+      node.type === 'Command' || node.type === 'AndOr' || (node.type === 'Statement' && !node.background);
+    const forget = lasts ? undefined : this.#survey.values.mark();
+    this.#read(node, setting);
+    forget?.();
+  }
+
+  #lookup({ depth }: Setting): Lookup {
+    return (expansion) => this.#survey.values.of(expansion, this.#survey.folders, depth === 0);
+  }
+
+  #read(node: SyntaxNode, setting: Setting): void {
     const survey = this.#survey;
     const children = (inner = setting): void => forEachChild(node, (child) => this.visit(child, inner));
     if (hidesCode(node) || (!setting.shell.endsWith('bash') && isBashOnly(node)))
@@ -101,7 +114,7 @@ class Walk {
           input: this.#inputOf(node.redirects) ?? setting.input,
         });
       case 'Redirect':
-        this.#redirect(node);
+        this.#redirect(node, setting);
         return children();
       case 'FileDescriptorVariable':
         if (node.name.includes('[')) survey.evaluate(node.name, setting);
@@ -205,11 +218,17 @@ class Walk {
 
   #list(node: AndOr, setting: Setting): void {
     const passed: Folder[] = [];
+    let forget: (() => void) | undefined;
     for (const [at, command] of node.commands.entries()) {
       passed.push(...this.#survey.folders.filter((folder) => !passed.includes(folder)));
-      if (node.operators[at - 1] === '||' || node.operators[at - 2] === '||') this.#survey.mayBeIn(passed);
+      if (node.operators[at - 1] === '||' || node.operators[at - 2] === '||') {
+        this.#survey.mayBeIn(passed);
+        forget?.();
+      }
       this.visit(command, setting);
+      forget ??= this.#survey.values.mark();
     }
+    forget?.();
     this.#survey.mayBeIn(passed);
   }
 
@@ -220,7 +239,9 @@ class Walk {
     for (const command of node.commands) {
       const first = survey.parts.length;
       survey.folders = before;
+      const forget = survey.values.mark();
       this.visit(command, { ...setting, input });
+      forget();
       input = {
         text: this.#outputOf(command),
         downloaded: input?.downloaded || downloads(survey.parts.slice(first)),
@@ -257,8 +278,8 @@ class Walk {
     return { text: literal(last.operator === '<<-' ? body.replace(/^\t+/gm, '') : body), exact: true };
   }
 
-  #redirect({ operator, target }: Extract<Redirection, { type: 'Redirect' }>): void {
-    for (const arg of target ? argsOf(target) : []) {
+  #redirect({ operator, target }: Extract<Redirection, { type: 'Redirect' }>, setting: Setting): void {
+    for (const arg of target ? argsOf(target, this.#lookup(setting)) : []) {
       if (operator.endsWith('&') && /^(\d+-?|-)$/.test(arg.shape)) continue;
       this.#survey.mention(arg, operator.includes('>') ? 'writes' : 'reads', true);
       if (operator.includes('>') && /^\/dev\/(sd|hd|vd|xvd|nvme|mmcblk|r?disk|mapper)/.test(arg.shape)) {
@@ -277,11 +298,17 @@ class Walk {
       const values = item.value.type === 'Word' ? [item.value] : item.value.elements;
       // `IFS= read` is how a line is read whole.
       if (item.name === 'IFS' && node.name?.value === 'read') continue;
+      const isPlain = !node.name && !item.append && !item.index && setting.depth === 0;
+      const value = isPlain && item.value.type === 'Word' ? valueIn(item.value, this.#lookup(setting)) : HOLE;
       survey.assign(item.name, assigned(item), node.name !== undefined, setting, values.every(isNumber));
+      survey.values.define(item.name, value);
     }
     if (!node.name) return;
     const args = [node.name, ...node.args].flatMap((word) => {
-      const words = word.type === 'Word' ? argsOf(word) : [literal(`${word.name}=${assigned(word).shape}`)];
+      const words =
+        word.type === 'Word'
+          ? argsOf(word, this.#lookup(setting))
+          : [literal(`${word.name}=${assigned(word).shape}`)];
       survey.spend('words', words.length);
       return words;
     });

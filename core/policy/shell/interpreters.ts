@@ -2,7 +2,7 @@
 import { type Arg, isKnown } from './args.ts';
 import type { Start } from './starts.ts';
 
-const INTERPRETER = /^(python[\d.]*|node|deno|bun|perl|ruby|php|lua)$/;
+export const INTERPRETER = /^(python[\d.]*|node|deno|bun|perl|ruby|php|lua)$/;
 const AWK = /^[gmn]?awk$/;
 const STARTS_PROGRAMS =
   /\b(system|popen\d?|subprocess|child_process|shell_exec|passthru|proc_open|Deno\.(run|Command)|os\.(exec|spawn)\w*|pty\.spawn)\b/;

@@ -1,6 +1,7 @@
 // Tools that have a job of their own, and can also be told to run a command.
 import { type Arg, isKnown, joined, literal, tableOf } from './args.ts';
 import { readOptions, valuesOf } from './options.ts';
+import { RUNNERS } from './runners.ts';
 import { callback, program, script, type Start, UNSURE, type Wrapper } from './starts.ts';
 import { globalOptions } from './subcommands.ts';
 
@@ -118,6 +119,9 @@ const afterDashes: Wrapper = (args) => {
 };
 
 export const LAUNCHERS = tableOf<Wrapper>({
+  ...Object.fromEntries(
+    [...RUNNERS].map(([name, runner]): [string, Wrapper] => [name, (args) => implied(runner(args, name))]),
+  ),
   git,
   ssh,
   'npx pnpx bunx': npx,

@@ -1,6 +1,8 @@
 // How much harm one program can do, judged by its name and words.
+import { isWithin } from '../paths.ts';
 import { type Arg, HOLE, isKnown, isOption, isSplit, programOf, setOf, tableOf } from './args.ts';
 import { hasFlag, operandsOf } from './options.ts';
+import { spellingOf } from './paths.ts';
 import type { Part } from './reading.ts';
 import { globalOptions } from './subcommands.ts';
 
@@ -168,11 +170,17 @@ export function riskOf([name, ...args]: [Arg, ...Arg[]]): Pick<Part, 'risk' | 'w
   return { risk: reads && isStandard(name.shape) ? 'reads' : 'changes' };
 }
 
-/** Glue between commands, which is not worth a rule. */
-export function isHarmless([name, ...args]: [Arg, ...Arg[]]): boolean {
+/** Glue between commands, which is not worth a rule. `dir` is the project folder. */
+export function isHarmless([name, ...args]: [Arg, ...Arg[]], dir?: string): boolean {
+  if (name.shape === 'cd') {
+    const path = args.length === 1 ? spellingOf(args[0] as Arg) : HOLE;
+    if (/[*\0]|\.\./.test(path) || path === '') return false;
+    return !/^[-/~]|^[a-z]:/i.test(path) || (dir !== undefined && isWithin(dir, path));
+  }
+  // Any other variable may hold a secret.
+  if (/^(echo|exit)$/.test(name.shape)) return args.every((arg) => isKnown(arg) || arg.spelling?.onlyNumbers);
   if (!args.every(isKnown)) return false;
-  if (name.shape === 'cd') return args.length === 1 && !/^[-/~]|\.\./.test(args[0]?.shape ?? '');
   if (name.shape === 'set')
     return args.every(({ shape }) => /^([-+][euxo]+|pipefail|errexit|nounset)$/.test(shape));
-  return ['true', 'false', ':', 'echo', 'pwd', 'exit', 'sleep', 'wait'].includes(name.shape);
+  return ['true', 'false', ':', 'pwd', 'sleep', 'wait'].includes(name.shape);
 }

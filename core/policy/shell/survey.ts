@@ -2,11 +2,13 @@
 import { ANY_WORDS, type Arg, HOLE, isKnown, literal, programOf, setOf, shown, valueOf } from './args.ts';
 import { inlineCode, runsItsInput } from './interpreters.ts';
 import { MAX_FOLDERS, MAX_MENTIONS, READING_LIMITS } from './limits.ts';
-import { type Folder, isStream, namedBy, pathIn } from './mentions.ts';
+import { type Named, namedBy } from './mentions.ts';
 import { operandsOf } from './options.ts';
-import type { Mention, Part, Reading } from './reading.ts';
+import { baseOf, type Folder, isStream, locate, pathIn, spellingOf } from './paths.ts';
+import type { Mention, Part, Place, Reading } from './reading.ts';
 import { isHarmless, isStandard, riskOf } from './risk.ts';
 import { callback, type Start } from './starts.ts';
+import { Values } from './values.ts';
 import { affectsPrograms, Evaluations, holdsCommand, isRunByBash, variablesOf } from './variables.ts';
 import { startsOf, TRANSPARENT } from './wrappers.ts';
 
@@ -27,17 +29,18 @@ const UNKNOWN_CODE = 'runs code that is not known before it runs';
 const DOWNLOADED_CODE = 'runs code straight from the network';
 /** They can put a program where a later part starts it. */
 const MAKERS = setOf('cp mv ln install tee');
+/** They can set variables that their words do not show. */
+const SETS_ANY = setOf('source . eval let');
 const LIMIT_NAMES = {
   characters: 'characters, with nested text counted at each level',
   parts: 'programs',
   words: 'words',
 };
 
-const baseOf = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
-
 export class Survey {
   readonly parts: Part[] = [];
   readonly evaluations = new Evaluations();
+  readonly values: Values;
   /** The folders that the shell may be in by now. */
   folders: Folder[] = [''];
   problem?: string;
@@ -47,10 +50,15 @@ export class Survey {
   readonly #made = new Set<string>();
   readonly #started = new Map<string, string>();
   #setsVariables = false;
+  /** What rests on the value of a variable. */
+  readonly #resting = { mentions: [] as Mention[], parts: [] as Part[], folder: false };
+  readonly #dir?: string;
   readonly #readScript: (text: string, setting: Setting) => void;
 
-  constructor(readScript: (text: string, setting: Setting) => void) {
+  constructor(readScript: (text: string, setting: Setting) => void, place?: Place) {
     this.#readScript = readScript;
+    this.#dir = place?.dir;
+    this.values = new Values(place);
   }
 
   spend(what: keyof typeof LIMIT_NAMES, amount: number): void {
@@ -67,6 +75,11 @@ export class Survey {
     const suspect = this.evaluations.suspect;
     if (suspect) add(`arithmetic on $${suspect}`);
     for (const [name, text] of this.#started) if (this.#made.has(name)) add(text);
+    if (this.values.areInDoubt) {
+      for (const { effect, redirect, guess } of this.#resting.mentions)
+        if (!guess) this.#keep({ effect, redirect });
+      for (const part of this.#resting.parts) delete part.implied;
+    }
     const reading = {
       parts: this.parts,
       mentions: [...this.#mentions.values()],
@@ -83,12 +96,24 @@ export class Survey {
 
   mention(arg: Arg, effect: Mention['effect'], redirect = false): void {
     if (redirect && effect === 'writes') this.#made.add(baseOf(arg.shape));
+    this.#name({ path: spellingOf(arg), effect }, redirect, restsOnValue(arg));
+  }
+
+  #name({ path, effect, guess }: Named, redirect: boolean, rests: boolean): void {
     this.spend('words', 1);
-    for (const folder of this.folders) {
-      const path = this.#mentions.size < MAX_MENTIONS ? pathIn(folder, arg) : undefined;
-      if (path === '' || (path !== undefined && isStream(path))) continue;
-      this.#mentions.set(`${effect} ${redirect} ${path ?? HOLE}`, { path, effect, redirect });
+    for (const folder of path === '' ? [] : this.folders) {
+      const where = this.#mentions.size < MAX_MENTIONS ? locate(folder, path) : {};
+      if (where.path !== undefined && isStream(where.path)) continue;
+      const mention: Mention = { ...where, effect, redirect, ...(guess && { guess }) };
+      this.#keep(mention);
+      if ((rests || this.#resting.folder) && (where.path ?? where.temporary))
+        this.#resting.mentions.push(mention);
     }
+  }
+
+  #keep(mention: Mention): void {
+    const { effect, redirect, guess, temporary, path, tail } = mention;
+    this.#mentions.set(JSON.stringify([effect, redirect, guess, temporary, path, tail]), mention);
   }
 
   /** The shell may be in any of these as well. */
@@ -107,6 +132,7 @@ export class Survey {
   /** `value` is `undefined` where a variable is only declared or removed. */
   assign(name: string, value: Arg | undefined, exported: boolean, setting: Setting, isNumber = false): void {
     if (affectsPrograms(name, exported)) this.#setsVariables = true;
+    this.values.noteSet(name);
     if (!value) return;
     this.evaluations.assign(name, isNumber || /^-?\d*$/.test(value.shape));
     // Builtins such as `test` can be brought to evaluate a subscript.
@@ -141,7 +167,8 @@ export class Survey {
     const transparent =
       TRANSPARENT.has(program) && isStandard(name.shape) && onlyPassesOn(program, args, starts);
     const risk = transparent ? { risk: 'reads' as const } : riskOf(all);
-    const implied = risk.risk !== 'dangerous' && (setting.implied || transparent || isHarmless(all));
+    const implied =
+      risk.risk !== 'dangerous' && (setting.implied || transparent || isHarmless(all, this.#dir));
     const part: Part = {
       text,
       words: all.map(valueOf),
@@ -155,6 +182,9 @@ export class Survey {
       Object.assign(part, { risk: 'dangerous', why: DOWNLOADED_CODE, implied: false });
     }
     this.parts.push(part);
+    if (implied && !setting.implied && !transparent && args.some(restsOnValue))
+      this.#resting.parts.push(part);
+    if (SETS_ANY.has(program) || !isKnown(name)) this.values.noteSet();
     this.#noteFiles(part, program, all, starts);
     this.#noteVariables(program, args, setting);
     for (const start of starts) {
@@ -227,7 +257,11 @@ export class Survey {
 
   #enter(folder: Arg): void {
     this.mention(folder, 'reads');
-    this.folders = [...new Set(this.folders.map((from) => (folder.many ? undefined : pathIn(from, folder))))];
+    const path = spellingOf(folder);
+    this.#resting.folder ||= restsOnValue(folder);
+    this.folders = [
+      ...new Set(this.folders.map((from) => (path.includes('*') ? undefined : pathIn(from, path)))),
+    ];
   }
 
   #noteFiles(part: Part, program: string, [name, ...args]: [Arg, ...Arg[]], starts: Start[]): void {
@@ -238,7 +272,9 @@ export class Survey {
     // The words of what it starts are that program's to explain.
     const passedOn = new Set(starts.flatMap(wordsOf));
     const own = args.filter((arg) => !passedOn.has(arg));
-    for (const { arg, effect } of namedBy(program, own, part.risk === 'reads')) this.mention(arg, effect);
+    const rests = own.some(restsOnValue);
+    for (const named of namedBy(program, own, part.risk === 'reads', this.#dir))
+      this.#name(named, false, rests);
     if (name.shape === 'popd') this.folders = [undefined];
     if (name.shape !== 'cd' && name.shape !== 'pushd') return;
     const [target = literal('~')] = operandsOf(args);
@@ -249,12 +285,17 @@ export class Survey {
     const use = variablesOf(program, args);
     for (const word of use?.sets ?? []) this.#assignWord(word, use?.exported ?? false, setting);
     for (const word of use?.evaluates ?? []) this.evaluate(word.shape, setting);
+    // As with `declare -n`, which makes one name stand for another.
+    if (use?.evaluates.length) this.values.noteSet();
   }
 
   #assignWord({ shape }: Arg, exported: boolean, setting: Setting): void {
     const equals = shape.indexOf('=');
     const target = equals < 0 ? shape : shape.slice(0, equals);
-    if (target.includes(HOLE)) this.#setsVariables = true;
+    if (target.includes(HOLE)) {
+      this.#setsVariables = true;
+      this.values.noteSet();
+    }
     if (/[[\0]/.test(target))
       this.evaluate(
         shape.slice(Math.max(0, target.indexOf('[')), shape.lastIndexOf(']') + 1 || undefined),
@@ -268,11 +309,14 @@ export class Survey {
 /** Ends a here-document that is made up to have text expanded. */
 const HERE_END = 'END_OF_EXPRESSION';
 
+const restsOnValue = (arg: Arg): boolean => arg.spelling !== undefined;
+
 function wordsOf(start: Start): (Arg | undefined)[] {
   return [
     start.anchor,
     start.dir,
     ...('args' in start ? start.args : []),
+    'text' in start ? start.text : undefined,
     'assignment' in start ? start.assignment : undefined,
   ];
 }

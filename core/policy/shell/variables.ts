@@ -18,6 +18,7 @@ const FILLED_BY_BASH =
 const INTEGERS = ['RANDOM', 'SRANDOM', 'OPTIND', 'HISTCMD', 'SECONDS'];
 
 export const isRunByBash = (name: string): boolean => RUN_BY_BASH.test(name);
+export const isKeptByBash = (name: string): boolean => FILLED_BY_BASH.test(name) || INTEGERS.includes(name);
 export const holdsCommand = (name: string): boolean => COMMANDS.has(name);
 
 /** A name in lower case is the script's own unless it is exported, or one of the few that programs read. */

@@ -1,7 +1,12 @@
 // What bash makes of a word: quotes, braces, globs and expansions.
 import type { Word, WordPart } from 'unbash';
-import { ANY_WORDS, type Arg, HOLE, literal } from './args.ts';
-import { MAX_BRACE_WORDS } from './limits.ts';
+import { ANY_WORDS, type Arg, HOLE, literal, type Spelling } from './args.ts';
+import { MAX_BRACE_WORDS, MAX_PATH } from './limits.ts';
+import { TEMPORARY } from './paths.ts';
+import { SOME_NUMBER } from './values.ts';
+
+/** The value of an expansion, by its text, if that is known. */
+export type Lookup = (expansion: string) => string | undefined;
 
 const HOME = /^\$(HOME|\{HOME\})$/;
 /** These always give one number. */
@@ -15,7 +20,7 @@ const plain = ({ pos, end }: Word | WordPart, text: string, value: string): Word
   value,
 });
 
-export function argsOf(word: Word): Arg[] {
+export function argsOf(word: Word, lookup?: Lookup): Arg[] {
   const parts = word.parts ?? [plain(word, word.text, word.value)];
   if (hasStrayBraces(parts)) return [ANY_WORDS];
   let spellings: (readonly WordPart[])[] = [parts];
@@ -29,7 +34,71 @@ export function argsOf(word: Word): Arg[] {
       choices.map((text) => spelling.with(at, plain(part, text, text))),
     );
   }
-  return spellings.filter((spelling) => spelling.some((part) => part.text !== '')).flatMap(expand);
+  return spellings
+    .filter((spelling) => spelling.some((part) => part.text !== ''))
+    .flatMap((one) => {
+      const args = expand(one);
+      const spelling = lookup && spell(one, lookup, true);
+      if (!spelling) return args;
+      // A word whose variables are all known stays one word.
+      const rest = spelling.text.replace(TEMPORARY, '').includes(HOLE) ? spelling : { ...spelling, text: '' };
+      return args.map((arg, at) => ({ ...arg, spelling: at === 0 ? spelling : rest }));
+    });
+}
+
+/** Where a path can begin: at the start of a word, or after an option's name. */
+const BEFORE_PATH = /^(-{0,2}\w[\w.-]{0,100}=@?|-[a-zA-Z]{1,20}|@)?$/;
+
+/** `undefined` if there is nothing to fill in. `splits`: bash splits and globs what is not in quotes. */
+function spell(parts: readonly WordPart[], lookup: Lookup, splits: boolean): Spelling | undefined {
+  let text = '';
+  let onlyNumbers = true;
+  let fills = false;
+  let endsInHole = false;
+  const add = (part: WordPart, inQuotes: boolean): void => {
+    if (part.type === 'DoubleQuoted' || part.type === 'LocaleString') {
+      for (const inner of part.parts) add(inner, true);
+      return;
+    }
+    let value: string | undefined;
+    if (part.type === 'Glob' || part.type === 'ExtendedGlob') {
+      value = /[$`]/.test(part.text) ? undefined : '*';
+      onlyNumbers = false;
+    } else if ('value' in part) {
+      // A tilde in quotes is a file's name.
+      const isName = text === '' && part.value.startsWith('~') && (inQuotes || part.text[0] !== '~');
+      value = part.value.includes(HOLE) ? undefined : isName ? `./${part.value}` : part.value;
+    } else if (part.type === 'ProcessSubstitution') {
+      value = '/dev/fd/63';
+      onlyNumbers = false;
+    } else {
+      fills = true;
+      value = part.type === 'ArithmeticExpansion' ? SOME_NUMBER : lookup(part.text);
+      onlyNumbers &&= value === SOME_NUMBER;
+      if (text.length > MAX_PATH) value = undefined;
+      if (value && /^[~\0]/.test(value) && !BEFORE_PATH.test(text)) value = undefined;
+      if (value && splits && !inQuotes && /[\s?[]/.test(value)) value = undefined;
+    }
+    if (value === '' || (value === undefined && endsInHole)) return;
+    text += value ?? HOLE;
+    endsInHole = value === undefined;
+  };
+  for (const part of parts) add(part, false);
+  return fills ? { text, onlyNumbers } : undefined;
+}
+
+/** What an assignment of this word gives its variable. */
+export function valueIn(word: Word, lookup: Lookup): string {
+  const parts = word.parts ?? [plain(word, word.text, word.value)];
+  const text = spell(parts, lookup, false)?.text;
+  if (text !== undefined) return text;
+  const value = textOf(parts);
+  // Only numbers may be SOME_NUMBER, and a tilde in quotes is a file's name.
+  return value.includes('*')
+    ? HOLE
+    : value.startsWith('~') && word.text[0] !== '~'
+      ? `./${value}`
+      : value.replace(/\0+/g, HOLE);
 }
 
 /** Where bash neither splits nor globs: an assignment's value, a here-document. */

@@ -237,7 +237,7 @@ describe('the files that a command names', () => {
     ['cat a > b < c', ['writes> b', 'reads> c', 'reads a']],
     ['{ ls; } >& log', ['writes> log']],
     ['ls > "$out"', ['writes> ?']],
-    ['cp -r a "$HOME/b"', ['reads a', 'writes ~/b']],
+    ['cp -r a "$HOME/b"', ['reads a', 'writes ~/b', 'writes ~/b/a']],
     ['cat "~/a" ~/b ~root/c', ['reads ./~/a', 'reads ~/b', 'reads ?']],
     ['grep /api/ src', ['reads src']],
     ['sed -i s/a/b/ .bashrc', ['writes .bashrc']],
