@@ -64,11 +64,12 @@ function confinementOf(
   const closed = [dir, projectOf(dir)].flatMap((folder) =>
     CLOSED_TO_COMMANDS.map((name) => joinPath(folder, name)),
   );
+  const nested = CLOSED_TO_COMMANDS.map((name) => joinPath(dir, `**/${name}`));
   // A worktree commits to its project's repository.
   const repository = projectOf(dir) === dir ? [] : [joinPath(projectOf(dir), '.git')];
   return {
     writable: [dir, ...repository, ...sandbox.allowWrite],
-    unwritable: [...new Set([...closed, ...linked, ...unreadable, ...placesOf(isAboutWrites)])],
+    unwritable: [...new Set([...closed, ...nested, ...linked, ...unreadable, ...placesOf(isAboutWrites)])],
     unreadable,
     hosts: sandbox.allowedDomains,
   };

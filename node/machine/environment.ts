@@ -1,3 +1,4 @@
+import { tmpdir } from 'node:os';
 import { delimiter } from 'node:path';
 import { PROVIDER_NAMES, providerOf } from '../../core/models/providers.ts';
 
@@ -72,7 +73,8 @@ export function commandEnvironment(passEnv: readonly string[] = []): NodeJS.Proc
     .filter(([name]) => !PROVIDER_KEY.test(name) && !ADDED_BY_NPM.test(name))
     .filter(([name, value = '']) => passed.has(name.toUpperCase()) || !looksSecret(name, value))
     .map(([name, value = '']) => [name, name.toUpperCase() === 'PATH' ? withoutNpmFolders(value) : value]);
-  return { ...Object.fromEntries(kept), ...UNATTENDED };
+  // Policy takes `$TMPDIR/x` for a temporary file, which with no such variable would be `/x`.
+  return { ...Object.fromEntries(kept), TMPDIR: tmpdir(), ...UNATTENDED };
 }
 
 /** `npm start` puts its package's `node_modules/.bin` folders first, and `node-gyp-bin` after them. */

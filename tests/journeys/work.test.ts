@@ -54,7 +54,7 @@ test('from the printed link to a fixed test, and on after a reload with no secon
   await tab.page.getByText('Accept edits').click();
   const prompt = 'The tests fail, fix them.';
   await tab.send(prompt);
-  await tab.request.getByText('node --test').waitFor();
+  await tab.request.getByText('node --test', { exact: true }).waitFor();
   await tab.press('Allow once');
   await tab.sees('Fixed:');
 
