@@ -6,7 +6,7 @@
   import Highlighted from '../text/Highlighted.svelte';
   import Icon from '../ui/Icon.svelte';
   import KeepScript from '../workflows/KeepScript.svelte';
-  import { decisionLine, lookOf, otherFields, textField } from './tools.ts';
+  import { bare, decisionLine, lookOf, otherFields, textField } from './tools.ts';
 
   let { call }: { call: CallItem } = $props();
 
@@ -39,7 +39,7 @@
             <Icon name={step.success ? 'check' : 'close'} size={13} />
           </span>
           <strong>{lookOf(step.tool).label}</strong>
-          <span class="subject grow truncate" title={step.subject}>{step.subject}</span>
+          <span class="subject grow truncate" title={step.subject}>{bare(step.subject)}</span>
           <span class="truncate muted">
             {[step.node, duration(step.durationMs)].filter(Boolean).join(' · ')}
           </span>

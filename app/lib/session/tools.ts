@@ -25,8 +25,10 @@ function each(list: Json | undefined, field: string): string {
 }
 
 /** A phone has room for few letters, and the scheme says least. */
-const bare = (url: Json | undefined): Json =>
-  typeof url === 'string' ? url.replace(/^\s*https?:\/\/(www\.)?/i, '').replace(/^([^/]+)\/$/, '$1') : null;
+export function bare(url: Json | undefined): string | null {
+  if (typeof url !== 'string') return null;
+  return url.replace(/^\s*https?:\/\/(?:www\.)?([^/]*)(?:\/$)?/i, '$1');
+}
 
 const point = (x: Json | undefined, y: Json | undefined): Json =>
   typeof x === 'number' && typeof y === 'number' && `${x},${y}`;
