@@ -45,7 +45,7 @@ test('the schemas are plain, and the six tools fit in 900 tokens', () => {
     }));
   for (const { function: tool } of declared) {
     for (const field of Object.values(tool.parameters.properties!))
-      expect(Object.keys(field)).toEqual(['type']);
+      expect(Object.keys(field).join()).toMatch(/^type(,enum)?$/);
   }
   expect(encode(JSON.stringify(declared)).length).toBeLessThan(900);
 });
