@@ -6,6 +6,7 @@ import type { CallBody } from '../session/events.ts';
 import type { CallRequest, CallResult, NeedsApproval } from '../tools/call.ts';
 import { effectOf } from '../tools/catalogue.ts';
 import { canonical, hashOf } from '../util/bytes.ts';
+import { singleQuoted } from '../util/quote.ts';
 import { askOwner } from './ask-owner.ts';
 import type { Drive } from './host.ts';
 
@@ -124,9 +125,7 @@ async function rulesOf({ host, session }: Drive, withHosts: boolean): Promise<Ru
 
 function nobodyToAsk({ reason, by = 'the mode', offers = [] }: NeedsApproval): CallResult {
   const flags = offers.map((offer) =>
-    'rules' in offer
-      ? offer.rules.map((rule) => `--allow '${rule.replaceAll("'", "'\\''")}'`).join(' ')
-      : '--trust',
+    'rules' in offer ? offer.rules.map((rule) => `--allow ${singleQuoted(rule)}`).join(' ') : '--trust',
   );
   const wider = by.endsWith(' mode') ? ['a wider --mode'] : [];
   const remedies = [...flags, ...wider].map((remedy) => `, or with ${remedy}`).join('');

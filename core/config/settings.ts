@@ -5,8 +5,8 @@ import type { RuleInForce } from '../policy/policy.ts';
 import { ACTIONS, MAX_RULES, type RuleText } from '../policy/rules.ts';
 import { decode, type Encoding, encodingOf, UTF8 } from '../tools/encoding.ts';
 import type { Files } from '../tools/files/machine.ts';
-import { worktreeAt } from '../tools/git/worktree-place.ts';
-import { type Bytes, canonical, hashOf } from '../util/bytes.ts';
+import { projectOf } from '../tools/git/worktree-place.ts';
+import { type Bytes, canonical, gathered, hashOf } from '../util/bytes.ts';
 import type { Cell } from '../util/cell.ts';
 import { LanyardError } from '../util/errors.ts';
 import { type Config, KEYS, SETTINGS, type Written } from './config.ts';
@@ -14,9 +14,6 @@ import { type Config, KEYS, SETTINGS, type Written } from './config.ts';
 export const PROJECT_FILE = '.lanyard/settings.json';
 const MAX_BYTES = 1_000_000;
 const ANSWERS = 'your answer of "always"';
-
-/** A worktree has the settings and the grants of the project that it was made from. */
-export const projectOf = (dir: string): string => worktreeAt(dir)?.home ?? dir;
 
 export interface SettingsOptions {
   files: Files;
@@ -146,9 +143,7 @@ export class Settings {
         'bad_settings',
         `${path} must be a file of at most 1 MB. Mend it, or move it away.`,
       );
-    const pieces: Bytes[] = [];
-    for await (const piece of files.read(path)) pieces.push(piece);
-    return new Uint8Array(await new Blob(pieces).arrayBuffer());
+    return gathered(files.read(path));
   }
 }
 

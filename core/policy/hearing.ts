@@ -1,8 +1,9 @@
 // One call before policy: gathers what has a say in it, and gives the verdict and the ways not to be asked again.
 import type { Config } from '../config/config.ts';
-import { type KeptRule, PROJECT_FILE, projectOf, type Settings, type Standing } from '../config/settings.ts';
+import { type KeptRule, PROJECT_FILE, type Settings, type Standing } from '../config/settings.ts';
 import { sameName } from '../identity/names.ts';
 import type { CallRequest } from '../tools/call.ts';
+import { projectOf } from '../tools/git/worktree-place.ts';
 import type { Machine } from '../tools/machine.ts';
 import { canonical } from '../util/bytes.ts';
 import type { Offer } from './approval.ts';

@@ -1,6 +1,6 @@
 // The gate of a call that may run.
 import type { Config } from '../config/config.ts';
-import { projectOf } from '../config/settings.ts';
+import { projectOf } from '../tools/git/worktree-place.ts';
 import { decide } from './decide.ts';
 import type { Confinement, Gate } from './gate.ts';
 import { matchesUrl, namesOneHost, speaksForItself } from './host-patterns.ts';

@@ -23,3 +23,17 @@ export const count = z
 
 /** The host reads it to choose the machine. */
 export const node = z.string().optional();
+
+export function text(maxLength: number): z.ZodString {
+  return z
+    .string()
+    .refine(({ length }) => length <= maxLength, `must be at most ${figure(maxLength)} characters long`);
+}
+
+export function words(maxLength: number): z.ZodString {
+  return text(maxLength).refine((value) => value.trim() !== '', 'must not be empty');
+}
+
+export function list<Item extends z.ZodType>(item: Item, maxItems: number): z.ZodArray<Item> {
+  return z.array(item).refine(({ length }) => length <= maxItems, `must hold at most ${maxItems} items`);
+}

@@ -32,3 +32,9 @@ export function hashOf(content: string | Uint8Array): string {
 export function canonical(value: object): string {
   return canonicalize(value) as string;
 }
+
+export async function gathered(pieces: AsyncIterable<Uint8Array>): Promise<Bytes> {
+  const all: Uint8Array[] = [];
+  for await (const piece of pieces) all.push(piece);
+  return concat(all);
+}

@@ -6,7 +6,7 @@ import { Rewinder } from '../../core/session/rewinder.ts';
 import { Session } from '../../core/session/session.ts';
 import { Transcript } from '../../core/session/transcript.ts';
 import type { Item } from '../../core/session/view.ts';
-import { worktreeAt } from '../../core/tools/git/worktree-place.ts';
+import { projectOf } from '../../core/tools/git/worktree-place.ts';
 import { lanyardHome } from '../home.ts';
 import { TerminalModels } from '../models/terminal-models.ts';
 import { FileSessions, findSession, openIdle } from '../store/sessions.ts';
@@ -67,8 +67,7 @@ export const rewind = defineCommand({
 
 async function sessionOf(store: FileSessions, flags: Flags): Promise<Session> {
   const dir = folderOf(flags.dir);
-  const latest = (): string | undefined =>
-    store.latestIn(dir) ?? store.latestIn(worktreeAt(dir)?.home ?? dir);
+  const latest = (): string | undefined => store.latestIn(dir) ?? store.latestIn(projectOf(dir));
   const id = flags.session === undefined ? latest() : findSession(store, flags.session);
   if (!id) throw usage(`No session was begun in ${dir}. Go to its folder, or name it with --session.`);
   return openIdle(store, id);

@@ -1,5 +1,5 @@
 import type { MachineInfo } from '../../core/tools/call.ts';
-import { repositoryOf } from './git/hooks.ts';
+import { isInRepository } from './git/repository.ts';
 import { ownFilters, runGit } from './git/run.ts';
 
 const TIMEOUT_MS = 2000;
@@ -11,8 +11,6 @@ const STATUS = [
   '--no-renames',
   '--ignore-submodules=all',
 ];
-
-export const isInRepository = (dir: string): boolean => repositoryOf(dir) !== undefined;
 
 /** `undefined` outside a repository, without git, or when git takes too long. Runs nothing of the repository's. */
 export async function gitState(dir: string): Promise<MachineInfo['git']> {

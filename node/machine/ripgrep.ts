@@ -10,8 +10,8 @@ import type { Match, Search, SearchScope } from '../../core/tools/files/machine.
 import { LanyardError } from '../../core/util/errors.ts';
 import { explain, withSlashes } from './disk.ts';
 import { commandEnvironment } from './environment.ts';
-import { isInRepository } from './git.ts';
 import { breathe } from './git/breathe.ts';
+import { isInRepository } from './git/repository.ts';
 import { findProgram, isRunnable } from './programs.ts';
 import { fromBytes, matchesIn } from './ripgrep-lines.ts';
 

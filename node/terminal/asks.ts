@@ -4,21 +4,17 @@ import type { Session } from '../../core/session/session.ts';
 import { statusOf } from '../../core/session/status.ts';
 import type { Inquiry, Query } from '../../core/session/view.ts';
 import { respond } from '../../core/tools/host/respond.ts';
-import { withController } from '../../core/util/async.ts';
 import { hasCode, messageOf } from '../../core/util/errors.ts';
 import { bold, dim, plain, warn } from './print.ts';
-import { discardTyping, interrupt } from './questions.ts';
-import { screen } from './screen.ts';
+import { discardTyping, interrupt, whileOpen } from './questions.ts';
 
 /** Answers the session's `ask_user` calls until `signal` aborts. */
 export async function answerAsks(session: Session, signal: AbortSignal): Promise<void> {
   const open = (): Inquiry[] => (session.notes.pending('stop').length ? [] : statusOf(session).inquiries);
   for (let next; (next = await session.changes.until(() => open()[0], signal));) {
     const { id, questions } = next;
-    const answers = await withController(signal, (asking) => {
-      const unwatch = session.changes.listen(() => open().some((other) => other.id === id) || asking.abort());
-      return screen.hold(() => askAll(questions, asking.signal)).finally(unwatch);
-    });
+    const isOpen = (): boolean => open().some((other) => other.id === id);
+    const answers = await whileOpen(session.changes, isOpen, signal, (asking) => askAll(questions, asking));
     if (!answers) continue;
     await respond(session, id, answers).catch((error: unknown) => {
       if (!hasCode(error, 'usage', 'too_late')) throw error;

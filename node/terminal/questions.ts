@@ -1,10 +1,12 @@
 // Asks the person at the terminal.
 import { createInterface } from 'node:readline/promises';
+import { type Changes, withController } from '../../core/util/async.ts';
 import { sleep, systemClock } from '../../core/util/clock.ts';
+import { screen } from './screen.ts';
 
 export const canAsk = Boolean(process.stdin.isTTY && process.stderr.isTTY);
 
-const DEAF_MS = 200;
+export const DEAF_MS = 200;
 const CTRL_C = 3;
 
 /** While keys are being read, Ctrl-C is one of them and not a signal. */
@@ -39,4 +41,17 @@ export async function readChoice(prompt: string, signal?: AbortSignal): Promise<
 export async function confirm(prompt: string, signal?: AbortSignal): Promise<boolean | undefined> {
   const answer = await readChoice(`${prompt} [y/N] `, signal);
   return answer === undefined ? undefined : /^y(es)?$/.test(answer);
+}
+
+/** Gives `ask` the terminal. Its signal aborts with `signal`, or when a change leaves the question closed. */
+export function whileOpen<T>(
+  changes: Changes,
+  isOpen: () => boolean,
+  signal: AbortSignal,
+  ask: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  return withController(signal, (asking) => {
+    const unwatch = changes.listen(() => isOpen() || asking.abort());
+    return screen.hold(() => ask(asking.signal)).finally(unwatch);
+  });
 }

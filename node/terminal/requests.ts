@@ -3,11 +3,9 @@ import { alike, type Answer, answersOf } from '../../core/policy/approval.ts';
 import type { Session } from '../../core/session/session.ts';
 import { statusOf } from '../../core/session/status.ts';
 import type { Question } from '../../core/session/view.ts';
-import { withController } from '../../core/util/async.ts';
 import { sleep, systemClock } from '../../core/util/clock.ts';
 import { bold, dim, green, plain, red } from './print.ts';
-import { readChoice } from './questions.ts';
-import { screen } from './screen.ts';
+import { readChoice, whileOpen } from './questions.ts';
 
 const GATHER_MS = 300;
 
@@ -27,12 +25,8 @@ export async function answerQuestions(session: Session, signal: AbortSignal): Pr
       : statusOf(session).questions.filter(({ allowed }) => allowed === undefined);
   for (let next; (next = await session.changes.until(() => open()[0], signal));) {
     const first = next;
-    const answers = await withController(signal, (asking) => {
-      const unwatch = session.changes.listen(
-        () => open().some(({ id }) => id === first.id) || asking.abort(),
-      );
-      return screen.hold(() => ask(first, open, asking.signal)).finally(unwatch);
-    });
+    const isOpen = (): boolean => open().some(({ id }) => id === first.id);
+    const answers = await whileOpen(session.changes, isOpen, signal, (asking) => ask(first, open, asking));
     for (const [id, answer] of answers) await session.note({ type: 'answer', ask: id, ...answer });
   }
 }

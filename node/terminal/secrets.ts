@@ -7,24 +7,19 @@ import { SHELL_LIMITS } from '../../core/tools/shell/limits.ts';
 import { onAbort, withController } from '../../core/util/async.ts';
 import { sleep, systemClock } from '../../core/util/clock.ts';
 import { bold, dim, plain } from './print.ts';
-import { confirm } from './questions.ts';
-import { screen } from './screen.ts';
+import { confirm, DEAF_MS, interrupt, whileOpen } from './questions.ts';
 
 const SHOWN_COMMAND_LENGTH = 4000;
-const DEAF_MS = 200;
 
 /** Answers the prompts until `signal` aborts. */
 export async function answerSecrets(activity: Activity, signal: AbortSignal): Promise<void> {
   const open = (): OpenPrompt[] => activity.live.secrets ?? [];
   for (let next; (next = await activity.changes.until(() => open()[0], signal));) {
     const prompt = next;
-    const isGone = (): boolean => !open().some(({ id }) => id === prompt.id);
-    const answer = await withController(signal, (asking) => {
-      const unwatch = activity.changes.listen(() => isGone() && asking.abort());
-      return screen.hold(() => ask(prompt, asking.signal)).finally(unwatch);
-    });
+    const isOpen = (): boolean => open().some(({ id }) => id === prompt.id);
+    const answer = await whileOpen(activity.changes, isOpen, signal, (asking) => ask(prompt, asking));
     activity.answerSecret(prompt.id, answer);
-    await activity.changes.until(isGone, signal);
+    await activity.changes.until(() => !isOpen(), signal);
   }
 }
 
@@ -48,8 +43,7 @@ async function ask(
 async function readHidden(signal: AbortSignal): Promise<string | undefined> {
   const nowhere = new Writable({ write: (_text, _encoding, done) => done() });
   const keys = createInterface({ input: process.stdin, output: nowhere, terminal: true, historySize: 0 });
-  // While keys are being read, Ctrl-C is one of them and not a signal.
-  keys.on('SIGINT', () => process.kill(process.pid, 'SIGINT'));
+  keys.on('SIGINT', interrupt);
   try {
     return await withController(signal, async (reading) => {
       keys.once('close', () => reading.abort());

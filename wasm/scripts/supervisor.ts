@@ -2,7 +2,7 @@ import type { ScriptJob, ScriptOutcome } from '../../core/tools/script-engine.ts
 import { systemClock } from '../../core/util/clock.ts';
 import { messageOf } from '../../core/util/errors.ts';
 import type { Json } from '../../core/util/json.ts';
-import { Countdown } from './countdown.ts';
+import { Countdown } from '../../core/util/countdown.ts';
 import { broken, stopped, tooMuchTime } from './failures.ts';
 import type { Call, FromThread, ScriptThread, SpawnThread } from './messages.ts';
 

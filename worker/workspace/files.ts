@@ -1,5 +1,5 @@
 // A folder that the browser has a handle to, as a machine's disk.
-import { isWithin, nameOf, parentOf } from '../../core/policy/paths.ts';
+import { isWithin, joinPath, nameOf, parentOf } from '../../core/policy/paths.ts';
 import type { Entry, Files, Ledger } from '../../core/tools/files/machine.ts';
 import { ignore } from '../../core/util/async.ts';
 import type { Bytes } from '../../core/util/bytes.ts';
@@ -26,13 +26,7 @@ export function noAccess(name: string): LanyardError {
 
 /** `path` as seen from the folder `from`, with no `.` or `..`. */
 export function absolute(path: string, from = '/'): string {
-  const names: string[] = [];
-  const whole = path.replaceAll('\\', '/').replace(/^~(\/|$)/, '/');
-  for (const name of (whole.startsWith('/') ? whole : `${from}/${whole}`).split('/')) {
-    if (name === '..') names.pop();
-    else if (name && name !== '.') names.push(name);
-  }
-  return `/${names.join('/')}`;
+  return joinPath(from, path.replaceAll('\\', '/').replace(/^~(\/|$)/, '/'));
 }
 
 export async function handlesIn(folder: Folder): Promise<Handle[]> {

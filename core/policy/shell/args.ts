@@ -1,4 +1,5 @@
 // The words of a command, as far as they are known before it runs.
+import { singleQuoted } from '../../util/quote.ts';
 
 /** Stands for characters that are not known. No argument of a program can hold it. */
 export const HOLE = '\0';
@@ -49,8 +50,7 @@ export function programOf(name: string): string {
 /** The words as one text, the way `eval` and `ssh` join them. */
 export const joined = (args: Arg[]): Arg => literal(args.map((arg) => arg.shape).join(' '));
 
-export const quoted = (word: string): string =>
-  /^[\w@%+=:,./~^-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+export const quoted = (word: string): string => (/^[\w@%+=:,./~^-]+$/.test(word) ? word : singleQuoted(word));
 
 export const shown = (args: Arg[]): string =>
   args

@@ -1,7 +1,6 @@
 import * as z from 'zod';
 import * as fields from '../fields.ts';
 import { address } from '../web/address.ts';
-import { figure } from '../wording.ts';
 import { direction, key, needing } from './action-fields.ts';
 import { BROWSER_LIMITS } from './limits.ts';
 
@@ -25,12 +24,7 @@ const action = z.enum([
   'close',
 ]);
 
-const text = z
-  .string()
-  .refine(
-    ({ length }) => length <= BROWSER_LIMITS.textLength,
-    `must be at most ${figure(BROWSER_LIMITS.textLength)} characters long`,
-  );
+const text = fields.text(BROWSER_LIMITS.textLength);
 
 /** It becomes part of a selector, so it can be nothing else. */
 const ref = z

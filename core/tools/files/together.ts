@@ -2,7 +2,7 @@
 import { base64 } from '@scure/base';
 import { parentOf, shownPath } from '../../policy/paths.ts';
 import { ignore, limiter } from '../../util/async.ts';
-import { type Bytes, concat, hashOf } from '../../util/bytes.ts';
+import { type Bytes, gathered, hashOf } from '../../util/bytes.ts';
 import { LanyardError, messageOf, problemOf } from '../../util/errors.ts';
 import type { MachineContext } from '../machine-tool.ts';
 import type { PlannedFile } from './changes.ts';
@@ -67,9 +67,7 @@ async function missingFolders(files: Files, planned: readonly PlannedFile[]): Pr
 async function hashAt(files: Files, path: string): Promise<string | undefined> {
   const entry = await files.stat(path).catch(() => undefined);
   if (entry?.kind !== 'file' || (await files.realPath(path)) !== path) return undefined;
-  const chunks: Bytes[] = [];
-  for await (const chunk of files.read(path)) chunks.push(chunk);
-  return hashOf(concat(chunks));
+  return hashOf(await gathered(files.read(path)));
 }
 
 /** Touches only files that hold exactly what was written: anything else is somebody's later work. */

@@ -3,7 +3,7 @@ import { isWithin } from '../../policy/paths.ts';
 import * as fields from '../fields.ts';
 import type { MachineTool } from '../machine-tool.ts';
 import { Repository } from './repository.ts';
-import { worktreeAt } from './worktree-place.ts';
+import { projectOf, worktreeAt } from './worktree-place.ts';
 import { refusal } from './worktrees.ts';
 
 const input = z.object({ node: fields.node });
@@ -29,7 +29,7 @@ export const listWorktrees: MachineTool<z.infer<typeof input>, Listed> = {
 
   async run(_input, context) {
     const { dir } = context;
-    const home = worktreeAt(dir)?.home ?? dir;
+    const home = projectOf(dir);
     const checkouts = await new Repository(context, dir).checkouts();
     const [current] = checkouts
       .filter(({ path }) => isWithin(path, dir))

@@ -21,3 +21,6 @@ export function worktreeAt(dir: string): WorktreePlace | undefined {
   const at = names.lastIndexOf(WORKTREES, -2);
   return at < 1 ? undefined : worktreeIn(names.slice(0, at).join('/') || '/', names[at + 1] as string);
 }
+
+/** The project that a worktree was made from. Any other folder is its own. */
+export const projectOf = (dir: string): string => worktreeAt(dir)?.home ?? dir;

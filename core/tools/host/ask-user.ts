@@ -4,8 +4,9 @@ import type { Query } from '../../session/view.ts';
 import { canonical } from '../../util/bytes.ts';
 import { LanyardError } from '../../util/errors.ts';
 import { isObject } from '../../util/json.ts';
+import { list, text, words } from '../fields.ts';
 import type { HostTool } from '../host-tool.ts';
-import { HOST_LIMITS, list, text, words } from './limits.ts';
+import { HOST_LIMITS } from './limits.ts';
 import { watchForMessage } from './owner-writes.ts';
 
 const option = z.preprocess(

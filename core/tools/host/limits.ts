@@ -1,6 +1,4 @@
 // Every size that the host's tools bound. docs/tools.md lists them; lengths are in characters.
-import * as z from 'zod';
-import { figure } from '../wording.ts';
 
 export const HOST_LIMITS = {
   queryLength: 1000,
@@ -27,19 +25,3 @@ export const HOST_LIMITS = {
   workflowCodeLength: 100_000,
   argsLength: 100_000,
 } as const;
-
-// These bounds are refinements, which stay out of the JSON Schema and so cost no tokens.
-
-export function text(maxLength: number): z.ZodString {
-  return z
-    .string()
-    .refine(({ length }) => length <= maxLength, `must be at most ${figure(maxLength)} characters long`);
-}
-
-export function words(maxLength: number): z.ZodString {
-  return text(maxLength).refine((value) => value.trim() !== '', 'must not be empty');
-}
-
-export function list<Item extends z.ZodType>(item: Item, maxItems: number): z.ZodArray<Item> {
-  return z.array(item).refine(({ length }) => length <= maxItems, `must hold at most ${maxItems} items`);
-}

@@ -3,9 +3,10 @@ import { type StateChange, StoredState } from '../../session/state.ts';
 import { limiter } from '../../util/async.ts';
 import { LanyardError } from '../../util/errors.ts';
 import type { Json } from '../../util/json.ts';
+import { text, words } from '../fields.ts';
 import type { HostContext, HostTool } from '../host-tool.ts';
 import { figure } from '../wording.ts';
-import { HOST_LIMITS, text, words } from './limits.ts';
+import { HOST_LIMITS } from './limits.ts';
 
 const input = z.object({
   operation: z.enum(['get', 'set', 'delete', 'list', 'clear']),

@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import { TodoList } from '../../session/todos.ts';
 import type { Todo } from '../../session/view.ts';
+import { list, words } from '../fields.ts';
 import type { HostTool } from '../host-tool.ts';
-import { HOST_LIMITS, list, words } from './limits.ts';
+import { HOST_LIMITS } from './limits.ts';
 
 const item = z.object({
   content: words(HOST_LIMITS.todoLength),

@@ -1,7 +1,8 @@
 import * as z from 'zod';
+import { words } from '../fields.ts';
 import type { HostTool } from '../host-tool.ts';
 import { type Listing, signatureOf } from '../signature.ts';
-import { HOST_LIMITS, words } from './limits.ts';
+import { HOST_LIMITS } from './limits.ts';
 import { SEARCH_WORDS } from './search-words.ts';
 
 type Found = { name: string; description: string; signature: string };

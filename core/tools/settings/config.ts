@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { type Key, keyOf, KEYS } from '../../config/config.ts';
-import { PROJECT_FILE, projectOf } from '../../config/settings.ts';
+import { PROJECT_FILE } from '../../config/settings.ts';
 import { isWithin, joinPath, shownPath } from '../../policy/paths.ts';
 import { ACTIONS } from '../../policy/rules.ts';
 import { type Bytes, hashOf } from '../../util/bytes.ts';
@@ -9,6 +9,7 @@ import type { Json, JsonObject } from '../../util/json.ts';
 import { encode } from '../encoding.ts';
 import * as fields from '../fields.ts';
 import { unifiedDiff } from '../files/unified-diff.ts';
+import { projectOf } from '../git/worktree-place.ts';
 import type { MachineContext, MachineTool, Preview } from '../machine-tool.ts';
 
 const input = z.object({

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { unlessAborted, withController } from '../../util/async.ts';
 import { hashOf } from '../../util/bytes.ts';
+import { Countdown } from '../../util/countdown.ts';
 import { LanyardError } from '../../util/errors.ts';
 import * as fields from '../fields.ts';
 import type { MachineContext, MachineTool } from '../machine-tool.ts';
@@ -10,7 +11,6 @@ import type { CommandOptions } from './machine.ts';
 import { Output } from './output.ts';
 import { promptsOf } from './prompts.ts';
 import { needsShell, shellOf } from './shell-of.ts';
-import { TimeLimit } from './time-limit.ts';
 
 const input = z.object({
   command: fields.argument(SHELL_LIMITS.commandLength),
@@ -91,7 +91,7 @@ async function runToEnd(command: string, timeoutMs: number, context: MachineCont
   signal.throwIfAborted();
   const output = new Output(context);
   const exitCode = await withController(signal, async (ending) => {
-    const limit = new TimeLimit(clock, timeoutMs, () => ending.abort());
+    const limit = new Countdown(clock, timeoutMs, () => ending.abort());
     try {
       return await shellOf(context).run(command, {
         ...optionsOf(context),
@@ -101,7 +101,7 @@ async function runToEnd(command: string, timeoutMs: number, context: MachineCont
         onPrompt: promptsOf(command, context, output, limit),
       });
     } finally {
-      limit.end();
+      limit.cancel();
       output.end();
     }
   });

@@ -1,12 +1,12 @@
 // Takes the prompts of one command to the owner.
 import { withController } from '../../util/async.ts';
+import type { Countdown } from '../../util/countdown.ts';
 import { excerptOf } from '../excerpt.ts';
 import type { MachineContext } from '../machine-tool.ts';
 import { isConfirmation } from './confirmation.ts';
 import { SHELL_LIMITS } from './limits.ts';
 import type { RunOptions } from './machine.ts';
 import type { Output } from './output.ts';
-import type { TimeLimit } from './time-limit.ts';
 
 const ASKED = 'The command asked for a password or a confirmation';
 const NOBODY = `[${ASKED}, and nobody is here to give it. The owner can run it from the app or in a terminal.]`;
@@ -18,7 +18,7 @@ export function promptsOf(
   command: string,
   { clock, onSecret }: MachineContext,
   output: Output,
-  limit: TimeLimit,
+  limit: Countdown,
 ): RunOptions['onPrompt'] {
   let count = 0;
   // ssh asks again after a no, so the first one holds for the whole command.
@@ -34,7 +34,7 @@ export function promptsOf(
       if (isRefused || ++count > SHELL_LIMITS.prompts) return refuse(TOO_MANY);
       const text = excerptOf(words.trim(), SHELL_LIMITS.promptLength);
       const cancel = clock.after(SHELL_LIMITS.promptMs, () => asking.abort());
-      const answer = await limit.offTheClock(onSecret({ text, command }, asking.signal)).finally(cancel);
+      const answer = await limit.pauseFor(onSecret({ text, command }, asking.signal)).finally(cancel);
       if (waiting.aborted) return undefined;
       if (answer === undefined) return refuse(asking.signal.aborted ? UNANSWERED : DECLINED);
       if (!(isConfirmation(text) && /^(yes|no)$/.test(answer))) output.secrets.add(answer);

@@ -1,17 +1,11 @@
-import { existsSync } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { disk } from '../disk.ts';
+import { repositoryOf } from './repository.ts';
 import { runGit } from './run.ts';
 
 const TIMEOUT_MS = 2000;
 const MAX_CONFIG_BYTES = 1_000_000;
-
-/** The top of the repository that `dir` lies in. */
-export function repositoryOf(dir: string): string | undefined {
-  if (existsSync(join(dir, '.git'))) return dir;
-  return dirname(dir) === dir ? undefined : repositoryOf(dirname(dir));
-}
 
 export async function hooksFolder(dir: string): Promise<string | undefined> {
   const top = repositoryOf(dir);

@@ -8,8 +8,8 @@ import type { Found, ProjectDisk } from '../../../core/tools/git/checkpoints/par
 import { type Bytes, randomHex } from '../../../core/util/bytes.ts';
 import { unlessMissing } from '../../store/files.ts';
 import { withSlashes } from '../disk.ts';
-import { isInRepository } from '../git.ts';
 import { breathe } from './breathe.ts';
+import { isInRepository } from './repository.ts';
 import { runGit } from './run.ts';
 
 const { O_RDONLY, O_NONBLOCK, O_NOFOLLOW } = fs.constants;

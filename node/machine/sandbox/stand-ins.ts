@@ -3,7 +3,6 @@
 import {
   chmodSync,
   chownSync,
-  existsSync,
   lstatSync,
   mkdirSync,
   readdirSync,
@@ -13,7 +12,7 @@ import {
   utimesSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { hasCode } from '../../../core/util/errors.ts';
 import { SANDBOX_LIMITS } from './limits.ts';
 
@@ -21,9 +20,6 @@ import { SANDBOX_LIMITS } from './limits.ts';
 export const GIT_SETTINGS = { 'core.checkStat': 'minimal', 'core.trustctime': 'false' };
 
 const NOBODY = 65534;
-
-export const isInRepository = (path: string): boolean =>
-  path !== dirname(path) && (existsSync(join(dirname(path), '.git')) || isInRepository(dirname(path)));
 
 export class StandIns {
   readonly mounts: { realPath: string; fakePath: string }[] = [];

@@ -1,15 +1,15 @@
 // Makes the shell line that starts a command under bubblewrap or Seatbelt.
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { isWithin } from '../../../core/policy/paths.ts';
+import { singleQuoted } from '../../../core/util/quote.ts';
+import { isInRepository } from '../git/repository.ts';
 import { reserve } from './ledger.ts';
 import { SANDBOX_LIMITS } from './limits.ts';
 import { bypassed, type Manager } from './network.ts';
 import { canBeMade, findNested, isGlob, isNestedName, Places, toClose } from './places.ts';
 import type { Plan } from './plan.ts';
-import { GIT_SETTINGS, isInRepository, StandIns } from './stand-ins.ts';
-
-const quote = (word: string): string => `'${word.replaceAll("'", `'\\''`)}'`;
+import { GIT_SETTINGS, StandIns } from './stand-ins.ts';
 
 /** The relay to the proxy starts beside the command, which must not get ahead of it. */
 const AWAIT_RELAY =
@@ -36,15 +36,15 @@ function seenByGit(unreadable: string[], writable: string[]): string[] {
       writable.some((folder) => isWithin(folder, path)) &&
       !writable.some((folder) => isWithin(path, folder)) &&
       !real.some((other) => other !== path && isWithin(other, path)) &&
-      isInRepository(path),
+      isInRepository(dirname(path)),
   );
 }
 
 function commandOf({ argv, temp, bounds }: Plan, more: Record<string, string> = {}): string {
   const direct = bypassed(bounds.hosts);
   const variables = { TMPDIR: temp, LANYARD_SANDBOX: '1', NO_PROXY: direct, no_proxy: direct, ...more };
-  const exports = Object.entries(variables).map(([name, value]) => `${name}=${quote(value)}`);
-  return `export ${exports.join(' ')}; exec ${argv.map(quote).join(' ')}`;
+  const exports = Object.entries(variables).map(([name, value]) => `${name}=${singleQuoted(value)}`);
+  return `export ${exports.join(' ')}; exec ${argv.map(singleQuoted).join(' ')}`;
 }
 
 /** The library's manager drops paths with brackets in them, and opens folders of its own, so it is passed by. */

@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import type { RunOptions } from '../../../core/tools/shell/machine.ts';
 import { hashOf, randomHex } from '../../../core/util/bytes.ts';
 import { isObject, tryParse } from '../../../core/util/json.ts';
+import { singleQuoted } from '../../../core/util/quote.ts';
 import { makeFolder, unlessMissing } from '../../store/files.ts';
 import { isRunnable } from '../programs.ts';
 import { scratchFolder } from './scratch.ts';
@@ -43,12 +44,10 @@ function askpass({ connect }: typeof net): void {
   });
 }
 
-const quoted = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
-
 /** Writes the program unless it is there as it should be. Git for Windows runs such a script too. */
 function installIn(folder: string): string {
   const code = `(${askpass.toString()})(require('node:net'))`;
-  const script = `#!/bin/sh\nunset NODE_OPTIONS\nexec ${quoted(process.execPath)} -e ${quoted(code)} -- "$1"\n`;
+  const script = `#!/bin/sh\nunset NODE_OPTIONS\nexec ${singleQuoted(process.execPath)} -e ${singleQuoted(code)} -- "$1"\n`;
   const path = join(folder, `askpass-${hashOf(script).slice(0, 8)}`);
   if (unlessMissing(() => readFileSync(path, 'utf8')) !== script) {
     const draft = `${path}.${randomHex(4)}.tmp`;

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { SHELL_LIMITS } from '../../../../core/tools/shell/limits.ts';
 import { Mask, Secrets } from '../../../../core/tools/shell/mask.ts';
-import { TimeLimit } from '../../../../core/tools/shell/time-limit.ts';
+import { Countdown } from '../../../../core/util/countdown.ts';
 import { deferred } from '../../../../core/util/async.ts';
 import { ManualClock } from '../../../support/world.ts';
 import { machine, owner } from './rig.ts';
@@ -105,9 +105,9 @@ test('the wait for the owner does not count against the timeout, which then goes
 
 test('a timeout stands still until the last of several waits is over', async () => {
   const [clock, onTimeout, waits] = [new ManualClock(), vi.fn(), [deferred(), deferred()]];
-  const limit = new TimeLimit(clock, 100, onTimeout);
+  const limit = new Countdown(clock, 100, onTimeout);
   clock.advance(60);
-  const over = waits.map(({ promise }) => limit.offTheClock(promise));
+  const over = waits.map(({ promise }) => limit.pauseFor(promise));
   for (const [at, wait] of waits.entries()) {
     clock.advance(1000);
     wait.resolve();

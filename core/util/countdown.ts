@@ -1,4 +1,4 @@
-import type { Clock } from '../../core/util/clock.ts';
+import type { Clock } from './clock.ts';
 
 /** Timers fire at once when asked to wait longer than this (24 days). */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
